@@ -1,0 +1,72 @@
+"""The command line. Each command's module has `configure(parser)`, which sets `run`."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from cglseq import __version__
+from cglseq._cli.common import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED
+from cglseq._errors import CglseqError, InputError
+
+_COMMANDS = {
+    "solve": "order the coils of one campaign",
+    "check": "check a given order of coils",
+    "chain": "order several campaigns and choose the coils that link them",
+    "explain": "say why a set of coils can or cannot be sequenced",
+    "repair": "list changes that make a set of coils feasible",
+    "generate": "write a generated campaign",
+    "bench": "compare methods over instances and seeds",
+    "torpedo": "schedule torpedo cars",
+    "casting": "schedule steelmaking and continuous casting",
+    "jobshop": "schedule a flexible job shop",
+}
+_BROKEN_PIPE = 141
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cglseq",
+        description="Coil sequencing and other steelworks scheduling.",
+        epilog="Exit status: 0 feasible, 2 bad input, 3 no feasible result, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"cglseq {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        # Abbreviated flags would stop working when a later release adds a similar one.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words and words[0] == name:  # Importing the others would only slow the start.
+            importlib.import_module(f"cglseq._cli.{name}").configure(command)
+    return parser
+
+
+def _show_notice(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"cglseq: notice: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs a command and returns its exit status."""
+    words = sys.argv[1:] if argv is None else argv
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Not every console shows every name.
+    try:
+        arguments = _parser(words).parse_args(words)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_notice
+            status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except CglseqError as error:
+        print(f"cglseq: error: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else INTERNAL_ERROR
+    except KeyboardInterrupt:
+        print("cglseq: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes stdout once more at exit, which would fail aloud.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    return status

@@ -1,0 +1,15 @@
+from . import campaigns, casting, control, feasibility, jobshop, published, sequencing, torpedo
+
+__all__ = [
+    "__version__",
+    "campaigns",
+    "casting",
+    "control",
+    "feasibility",
+    "jobshop",
+    "published",
+    "sequencing",
+    "torpedo",
+]
+
+__version__: str

@@ -1,0 +1,205 @@
+//! Deadline, cancellation and progress, shared by every solver.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+
+/// A solver's state, as shown to the caller while it runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Progress {
+    /// Iterations or search nodes so far.
+    pub iteration: u64,
+    /// Objective of the best solution so far.
+    pub best: Option<f64>,
+    /// Broken constraints in that solution.
+    pub violations: usize,
+    /// Proved bound on the objective.
+    pub lower_bound: Option<f64>,
+}
+
+/// Receives the latest progress and returns true to cancel. It is only ever called on the thread
+/// that made the [`Control`], because Python handles signals on its main thread alone.
+pub type Observer<'a> = &'a (dyn Fn(Option<Progress>) -> bool + Sync);
+
+/// Tells a solver when to stop. Solvers ask [`Control::should_stop`] every few milliseconds at least.
+pub struct Control<'a> {
+    started: Instant,
+    deadline: Option<Instant>,
+    stopped: AtomicBool,
+    parent: Option<&'a Control<'a>>,
+    observer: Option<(Observer<'a>, ThreadId)>,
+    next_poll_micros: AtomicU64,
+    progress: Mutex<Option<Progress>>,
+}
+
+impl<'a> Control<'a> {
+    /// Stops after `time_limit`, if there is one.
+    pub fn new(time_limit: Option<Duration>) -> Self {
+        let started = Instant::now();
+        Self {
+            started,
+            deadline: time_limit.and_then(|limit| started.checked_add(limit)),
+            stopped: AtomicBool::new(false),
+            parent: None,
+            observer: None,
+            next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
+            progress: Mutex::new(None),
+        }
+    }
+
+    /// Never stops by itself.
+    pub fn unlimited() -> Self {
+        Self::new(None)
+    }
+
+    /// Polls `observer` at intervals from the current thread.
+    pub fn observed_by(mut self, observer: Observer<'a>) -> Self {
+        self.observer = Some((observer, thread::current().id()));
+        self
+    }
+
+    /// A control for one phase or subproblem. It stops when this one does, and may stop sooner.
+    /// What is reported to it stays with it.
+    pub fn child(&self, time_limit: Option<Duration>) -> Control<'_> {
+        Control {
+            parent: Some(self),
+            ..Control::new(time_limit)
+        }
+    }
+
+    /// Whether time is up or the run was cancelled. Once true, it stays true. Costs a clock reading.
+    pub fn should_stop(&self) -> bool {
+        self.should_stop_at(Instant::now())
+    }
+
+    fn should_stop_at(&self, now: Instant) -> bool {
+        self.poll(now);
+        self.stopped.load(Relaxed)
+            || self.deadline.is_some_and(|deadline| now >= deadline)
+            || self.parent.is_some_and(|parent| parent.should_stop_at(now))
+    }
+
+    fn poll(&self, now: Instant) {
+        let Some((observer, owner)) = self.observer else {
+            return;
+        };
+        let due = (now - self.started).as_micros() as u64 >= self.next_poll_micros.load(Relaxed);
+        if due && !self.stopped.load(Relaxed) && thread::current().id() == owner {
+            if observer(self.latest_progress()) {
+                self.stop();
+            }
+            let next = self.elapsed() + POLL_INTERVAL;
+            self.next_poll_micros
+                .store(next.as_micros() as u64, Relaxed);
+        }
+    }
+
+    /// Stops everything that runs under this control.
+    pub fn stop(&self) {
+        self.stopped.store(true, Relaxed);
+    }
+
+    /// Time since this control was made.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Time until the nearest deadline, if there is one.
+    pub fn remaining(&self) -> Option<Duration> {
+        let now = Instant::now();
+        let own = self.deadline.map(|end| end.saturating_duration_since(now));
+        own.into_iter()
+            .chain(self.parent.and_then(Control::remaining))
+            .min()
+    }
+
+    /// Records the solver's state for the observer's next poll. Any thread may call it.
+    pub fn report(&self, progress: Progress) {
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
+    }
+
+    /// The state last reported.
+    pub fn latest_progress(&self) -> Option<Progress> {
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Runs `work(0)` here and `work(1..threads)` on new threads, and returns the results in that
+    /// order. No thread outlives the call, so the process may fork afterwards. A panic in one
+    /// worker stops the others and is then raised here.
+    pub fn run_workers<T: Send>(&self, threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        let guarded =
+            |worker| catch_unwind(AssertUnwindSafe(|| work(worker))).inspect_err(|_| self.stop());
+        thread::scope(|scope| {
+            let (alive, all_ended) = mpsc::channel::<()>();
+            let handles: Vec<_> = (1..threads)
+                .map(|worker| {
+                    let (alive, guarded) = (alive.clone(), &guarded);
+                    scope.spawn(move || {
+                        let _alive = alive;
+                        guarded(worker)
+                    })
+                })
+                .collect();
+            drop(alive);
+            let first = guarded(0);
+            // Only this thread can poll the observer, so it must not block for long.
+            while all_ended.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
+                self.should_stop();
+            }
+            let others = handles.into_iter().map(|handle| handle.join()?);
+            std::iter::once(first)
+                .chain(others)
+                .map(|outcome| outcome.unwrap_or_else(|panic| resume_unwind(panic)))
+                .collect()
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn wait(control: &Control) {
+        while !control.should_stop() {
+            thread::yield_now();
+        }
+    }
+
+    #[test]
+    fn a_child_stops_with_its_parent_but_not_the_reverse() {
+        let parent = Control::unlimited();
+        assert!(parent.child(Some(Duration::ZERO)).should_stop());
+        let child = parent.child(None);
+        assert!(!child.should_stop());
+        parent.stop();
+        assert!(child.should_stop());
+    }
+
+    #[test]
+    fn the_observer_cancels_workers_after_the_first_has_returned() {
+        let observer = |progress: Option<Progress>| progress.is_some();
+        let control = Control::unlimited().observed_by(&observer);
+        let results = control.run_workers(3, |worker| {
+            if worker > 0 {
+                control.report(Progress::default());
+                wait(&control);
+            }
+            worker
+        });
+        assert_eq!(results, [0, 1, 2]);
+    }
+
+    #[test]
+    #[should_panic(expected = "broken worker")]
+    fn a_panic_stops_the_other_workers() {
+        let control = Control::unlimited();
+        control.run_workers(2, |worker| {
+            assert!(worker == 0, "broken worker");
+            wait(&control);
+        });
+    }
+}

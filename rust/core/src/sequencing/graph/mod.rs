@@ -1,0 +1,1 @@
+//! The graph of allowed transitions, and the surrogate feasibility check on it.

@@ -1,0 +1,1 @@
+//! Torpedo cars between the blast furnace and the converters.

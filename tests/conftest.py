@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from cglseq._cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    folder = os.environ.get("CGLSEQ_DATA")
+    if not folder:
+        pytest.skip("CGLSEQ_DATA is unset, so the public benchmark files cannot be found")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return Path(__file__).parents[1] / "instances"
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process and gives its exit status, stdout and stderr."""
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
