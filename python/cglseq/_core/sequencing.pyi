@@ -1,6 +1,9 @@
 from typing import final
 
-__all__ = ["Outcome"]
+from cglseq._core.control import Control
+from cglseq._matrix import Matrix
+
+__all__ = ["Outcome", "solve"]
 
 @final
 class Outcome:
@@ -16,3 +19,14 @@ class Outcome:
     def iterations(self) -> int: ...
     @property
     def history(self) -> list[tuple[int, float, float, int, int, float, int, int]]: ...
+
+def solve(
+    costs: Matrix,
+    boundary: tuple[int | None, int | None],
+    method: str,
+    initial: list[int] | None,
+    seed: int,
+    iterations: int | None,
+    threads: int,
+    control: Control,
+) -> Outcome: ...

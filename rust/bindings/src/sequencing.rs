@@ -1,7 +1,10 @@
 //! The exact and local sequencers, and the outcome that all sequencing methods share.
 
-use cglseq_core::sequencing as core;
+use cglseq_core::sequencing::{self as core, Problem, exact, local, portfolio};
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
+
+use crate::control::Control;
 
 type HistoryRow = (u64, f64, f64, usize, usize, f64, usize, usize);
 
@@ -41,6 +44,39 @@ impl From<core::Outcome> for Outcome {
     }
 }
 
+/// Runs the method "exact", "local" or "auto".
+#[pyfunction]
+#[expect(clippy::too_many_arguments, reason = "mirrors the Python call")]
+fn solve(
+    py: Python<'_>,
+    costs: PyReadonlyArray2<'_, f64>,
+    boundary: (Option<usize>, Option<usize>),
+    method: &str,
+    initial: Option<Vec<usize>>,
+    seed: u64,
+    iterations: Option<u64>,
+    threads: usize,
+    control: &Control,
+) -> PyResult<Outcome> {
+    let costs = costs.as_slice()?;
+    control.run(py, |control| {
+        let problem = Problem::new(costs, boundary.0, boundary.1);
+        let options = exact::Options {
+            seed,
+            initial: initial.as_deref(),
+            cutoff: None,
+            iterations,
+        };
+        match method {
+            "exact" => exact::solve(&problem, &options, control),
+            "local" => local::solve(&problem, &options, threads, control),
+            _ => portfolio::solve(&problem, &options, threads, control),
+        }
+        .into()
+    })
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_class::<Outcome>()
 }

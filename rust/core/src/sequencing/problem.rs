@@ -45,6 +45,12 @@ impl<'a> Problem<'a> {
         self.size
     }
 
+    /// The coils that are not boundary coils.
+    pub fn inner_coils(&self) -> impl Iterator<Item = usize> + use<> {
+        let boundary = [self.start, self.end];
+        (0..self.size).filter(move |&coil| !boundary.contains(&Some(coil)))
+    }
+
     /// Cost of a transition; infinite if it is forbidden.
     #[inline]
     pub fn cost(&self, from: usize, to: usize) -> f64 {

@@ -1,0 +1,158 @@
+//! Proved bounds over all arcs, the arcs that the core lacks, and the arcs that can go for good.
+
+use super::prices::Prices;
+use super::relaxation::{Relaxation, Role};
+use crate::control::Control;
+use crate::lp::Variable;
+use crate::sequencing::model::network::ARCS_PER_BATCH;
+use crate::sequencing::model::shortlist::Shortlist;
+use crate::tune;
+
+/// While the multipliers' sizes sum to less, no reduced cost overflows.
+const MAX_PRICE_SUM: f64 = (1_u64 << 62) as f64;
+const RAY_UNITS: f64 = (1_u64 << 40) as f64;
+
+pub(super) struct Appraisal {
+    /// No tour within the current bounds costs fewer units.
+    pub bound: i64,
+    /// Indices of arcs outside the core that hold the bound down.
+    pub missing: Vec<usize>,
+}
+
+impl Relaxation {
+    /// Works out the bound that the current multipliers prove. None if `control` stops it.
+    pub fn appraise(&mut self, control: &Control) -> Option<Appraisal> {
+        let noise = (0.1 * self.perturbation * self.unit) as i64;
+        let rows = self.set_prices(1, |this, row| this.lp.reduced_cost(row) * this.unit);
+        self.price_arcs(self.offset + rows, noise, control)
+    }
+
+    /// The same for the ray of an infeasible core. The bound is infinite if the ray is a proof.
+    pub fn appraise_ray(&mut self, control: &Control) -> Option<Appraisal> {
+        let largest = self.rows().fold(f64::MIN_POSITIVE, |most, row| {
+            self.lp.ray(row).abs().max(most)
+        });
+        let rows = self.set_prices(0, |this, row| this.lp.ray(row) / largest * RAY_UNITS);
+        let appraisal = self.price_arcs(rows, (1e-9 * RAY_UNITS) as i64, control)?;
+        Some(Appraisal {
+            bound: if appraisal.bound > 0 {
+                i64::MAX
+            } else {
+                i64::MIN
+            },
+            ..appraisal
+        })
+    }
+
+    fn rows(&self) -> impl Iterator<Item = Variable> {
+        (0..2 * self.network.vertex_count()).chain(self.blocks().map(|(row, _)| row))
+    }
+
+    /// Returns the rows' share of the bound.
+    fn set_prices(
+        &mut self,
+        cost_weight: i64,
+        multiplier: impl Fn(&Self, Variable) -> f64,
+    ) -> i128 {
+        let mut priced: Vec<(Variable, f64)> = self
+            .rows()
+            .map(|row| (row, multiplier(self, row)))
+            .collect();
+        priced.retain(|(_, price)| price.abs() >= 0.5);
+        let vertices = self.network.vertex_count();
+        let (degrees, blocks) =
+            priced.split_at(priced.partition_point(|&(row, _)| row < 2 * vertices));
+        let largest = degrees
+            .iter()
+            .fold(0.0, |most, (_, price)| price.abs().max(most));
+        if 2.0 * largest + blocks.iter().map(|(_, price)| price.abs()).sum::<f64>() > MAX_PRICE_SUM
+        {
+            self.prices.reset(vertices, 0, cost_weight);
+            return 0;
+        }
+        self.prices.reset(vertices, blocks.len(), cost_weight);
+        let mut total = 0;
+        for (row, price) in priced {
+            let price = (price + 0.5_f64.copysign(price)) as i64;
+            match &self.items[row].role {
+                Role::Leaving(vertex) => self.prices.leaving[*vertex] = price,
+                Role::Entering(vertex) => self.prices.entering[*vertex] = price,
+                Role::Block(block) => self.prices.add_block(block, price),
+                Role::Arc(_) => unreachable!("an arc is no row"),
+            }
+            total += self.least_product(row, price);
+        }
+        total
+    }
+
+    fn least_product(&self, variable: Variable, price: i64) -> i128 {
+        let (lower, upper) = self.lp.bounds(variable);
+        i128::from(price) * i128::from(if price < 0 { upper } else { lower } as i64)
+    }
+
+    fn price_arcs(&self, mut bound: i128, noise: i64, control: &Control) -> Option<Appraisal> {
+        for (column, arc) in self.arcs() {
+            bound += self.least_product(column, self.prices.reduced_cost(arc));
+        }
+        let mut shortlist = None;
+        for (batch, arcs) in self.network.arcs.chunks(ARCS_PER_BATCH).enumerate() {
+            if batch > 0 && control.should_stop() {
+                return None;
+            }
+            for (index, arc) in (batch * ARCS_PER_BATCH..).zip(arcs) {
+                let reduced = self.prices.reduced_cost(arc);
+                if reduced < 0 && !arc.in_core {
+                    bound += i128::from(reduced) * i128::from(arc.capacity);
+                    if reduced < -noise {
+                        let new = || {
+                            Shortlist::new(
+                                self.network.vertex_count(),
+                                tune("PT", 2.0) as usize,
+                                tune("PH", 1.0) as usize,
+                            )
+                        };
+                        shortlist.get_or_insert_with(new).offer(index, arc, reduced);
+                    }
+                }
+            }
+        }
+        Some(Appraisal {
+            bound: bound.clamp(i64::MIN.into(), i64::MAX.into()) as i64,
+            missing: shortlist.map_or_else(Vec::new, |shortlist| shortlist.indices()),
+        })
+    }
+
+    /// Limits each arc to the uses that add at most `slack` to the bound that the root's `prices`
+    /// prove. The programme's bounds follow when the next node is entered.
+    pub fn fix_by_reduced_cost(&mut self, prices: &Prices, slack: i64, control: &Control) {
+        let (mut seen, mut stopped) = (0, false);
+        self.network.arcs.retain(|arc| {
+            seen += 1;
+            stopped = stopped || (seen % ARCS_PER_BATCH == 0 && control.should_stop());
+            stopped || prices.reduced_cost(arc) <= slack
+        });
+        for item in &mut self.items {
+            if let Role::Arc(arc) = &item.role
+                && let reduced @ 1.. = prices.reduced_cost(arc)
+            {
+                item.range.1 = (slack / reduced).clamp(0, item.range.1.into()) as i32;
+            }
+        }
+    }
+
+    /// The arcs that are cheapest at the current prices. None if `control` stops it.
+    pub fn cheapest_arcs(&self, control: &Control) -> Option<Vec<usize>> {
+        let mut shortlist = Shortlist::new(
+            self.network.vertex_count(),
+            tune("CT", 5.0) as usize,
+            tune("CH", 3.0) as usize,
+        );
+        for (index, arc) in self.network.arcs.iter().enumerate() {
+            shortlist.offer(index, arc, self.prices.reduced_cost(arc));
+            if index % ARCS_PER_BATCH == ARCS_PER_BATCH - 1 && control.should_stop() {
+                return None;
+            }
+        }
+        Some(shortlist.indices())
+    }
+}

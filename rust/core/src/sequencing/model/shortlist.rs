@@ -1,0 +1,69 @@
+//! Picks the best few arcs out of and into each vertex.
+
+use super::network::Arc;
+
+pub(in crate::sequencing) struct Shortlist {
+    by_tail: Best,
+    by_head: Best,
+}
+
+impl Shortlist {
+    pub fn new(vertices: usize, per_tail: usize, per_head: usize) -> Self {
+        Self {
+            by_tail: Best::new(vertices, per_tail),
+            by_head: Best::new(vertices, per_head),
+        }
+    }
+
+    /// Considers the arc with this index. A lower rank is better.
+    #[inline]
+    pub fn offer(&mut self, index: usize, arc: &Arc, rank: i64) {
+        // Ties are broken by a hash, or every vertex would pick the same few neighbours.
+        let noise = (index as u32).wrapping_mul(0x9E37_79B1) >> 20;
+        let entry = ((rank >> 12 << 12) | i64::from(noise), index);
+        self.by_tail.offer(usize::from(arc.tail), entry);
+        self.by_head.offer(usize::from(arc.head), entry);
+    }
+
+    /// The indices picked, in rising order.
+    pub fn indices(&self) -> Vec<usize> {
+        let entries = self.by_tail.entries.iter().chain(&self.by_head.entries);
+        let mut indices: Vec<usize> = entries
+            .filter(|entry| **entry != EMPTY)
+            .map(|entry| entry.1)
+            .collect();
+        indices.sort_unstable();
+        indices.dedup();
+        indices
+    }
+}
+
+const EMPTY: (i64, usize) = (i64::MAX, usize::MAX);
+
+/// For each vertex, `width` entries from worst to best.
+struct Best {
+    width: usize,
+    entries: Vec<(i64, usize)>,
+}
+
+impl Best {
+    fn new(vertices: usize, width: usize) -> Self {
+        Self {
+            width,
+            entries: vec![EMPTY; vertices * width],
+        }
+    }
+
+    #[inline]
+    fn offer(&mut self, vertex: usize, entry: (i64, usize)) {
+        if entry.0 < self.entries[vertex * self.width].0 {
+            let list = &mut self.entries[vertex * self.width..][..self.width];
+            let mut at = 0;
+            while at + 1 < list.len() && entry.0 < list[at + 1].0 {
+                list[at] = list[at + 1];
+                at += 1;
+            }
+            list[at] = entry;
+        }
+    }
+}
