@@ -1,0 +1,127 @@
+//! A successor of its own for every coil that still needs one: an incremental bipartite matching.
+//!
+//! Any matching can be augmented to a largest one, so undoing a step needs no log.
+
+use super::{Graph, Set};
+
+#[derive(Clone)]
+pub(super) struct Matching<const W: usize> {
+    successor: Vec<usize>,
+    predecessor: Vec<usize>,
+    /// Coils that need a successor and have none.
+    open_tails: Set<W>,
+    open_tail_count: usize,
+    /// Unplaced coils that are nobody's successor.
+    open_heads: Set<W>,
+    /// For each head that a search has seen, the tail that it came from.
+    came_from: Vec<usize>,
+}
+
+impl<const W: usize> Matching<W> {
+    pub fn new(size: usize) -> Self {
+        Self {
+            successor: vec![0; size],
+            predecessor: vec![0; size],
+            open_tails: Set::EMPTY,
+            open_tail_count: 0,
+            open_heads: Set::EMPTY,
+            came_from: vec![0; size],
+        }
+    }
+
+    /// Starts again with nothing matched.
+    pub fn clear(&mut self, tails: Set<W>, heads: Set<W>) {
+        (self.open_tails, self.open_heads) = (tails, heads);
+        self.open_tail_count = 0;
+        tails.for_each(|_| self.open_tail_count += 1);
+    }
+
+    /// `coil` has been placed after `last`, so neither side of that transition is on offer.
+    #[inline]
+    pub fn place(&mut self, last: Option<usize>, coil: usize) {
+        if !self.open_heads.contains(coil) {
+            self.open(self.predecessor[coil]);
+        }
+        if let Some(last) = last {
+            if !self.open_tails.contains(last) {
+                self.open(last);
+            }
+            self.open_tails.remove(last);
+            self.open_tail_count -= 1;
+        }
+        self.open_heads.remove(coil);
+    }
+
+    #[inline]
+    pub fn unplace(&mut self, graph: &Graph<W>, last: Option<usize>, coil: usize) {
+        match last {
+            Some(last) if graph.successors[last].contains(coil) => self.link(last, coil),
+            Some(last) => {
+                self.open_tails.insert(last);
+                self.open_tail_count += 1;
+                self.open_heads.insert(coil);
+            }
+            None => self.open_heads.insert(coil),
+        }
+    }
+
+    /// Whether every tail can be matched into `heads`, but for the one that a free end excuses.
+    #[inline]
+    pub fn complete(&mut self, graph: &Graph<W>, heads: Set<W>) -> bool {
+        while self.open_tail_count > usize::from(graph.end.is_none()) {
+            if !self.augment(graph, heads) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Matches one more tail, if that is possible.
+    pub fn augment(&mut self, graph: &Graph<W>, heads: Set<W>) -> bool {
+        let mut unseen = heads;
+        let mut tails = self.open_tails;
+        while !tails.is_empty() {
+            let open_heads = self.open_heads;
+            if let Some(tail) = tails.find(|tail| graph.successors[tail].intersects(&open_heads)) {
+                let head = (graph.successors[tail] & open_heads).first();
+                self.flip(tail, head.expect("the sets intersect"));
+                return true;
+            }
+            let mut next = Set::EMPTY;
+            tails.for_each(|tail| {
+                let found = graph.successors[tail] & unseen;
+                unseen = unseen - found;
+                found.for_each(|head| {
+                    self.came_from[head] = tail;
+                    next.insert(self.predecessor[head]);
+                });
+            });
+            tails = next;
+        }
+        false
+    }
+
+    /// Rematches along the search's path, from its last arc back to an open tail.
+    fn flip(&mut self, mut tail: usize, mut head: usize) {
+        self.open_heads.remove(head);
+        while !self.open_tails.contains(tail) {
+            let freed = self.successor[tail];
+            self.link(tail, head);
+            (tail, head) = (self.came_from[freed], freed);
+        }
+        self.link(tail, head);
+        self.open_tails.remove(tail);
+        self.open_tail_count -= 1;
+    }
+
+    fn link(&mut self, tail: usize, head: usize) {
+        self.successor[tail] = head;
+        self.predecessor[head] = tail;
+    }
+
+    fn open(&mut self, tail: usize) {
+        self.open_tails.insert(tail);
+        self.open_tail_count += 1;
+        self.open_heads.insert(self.successor[tail]);
+    }
+}
