@@ -1,8 +1,9 @@
 """A validated, immutable sequencing instance."""
 
 import numbers
-from collections.abc import Iterable
-from typing import Any, NoReturn, Self
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,23 +12,38 @@ from cglseq._errors import InputError
 from cglseq._io.documents import dump_document, load_document
 from cglseq._matrix import Matrix, normalise, refuse_repeats
 
+if TYPE_CHECKING:
+    from cglseq._tables.coil_table import CoilTable
+
 Coil = int | np.integer[Any] | str
+_set = object.__setattr__
 
 
 class Instance:
     """The transition costs between coils, and the coils' names.
 
     `costs` is a square array, nested list or DataFrame, and is copied. `-1`, `inf`, NaN and masked
-    cells are forbidden transitions. The diagonal is ignored.
+    cells are forbidden transitions. The diagonal is ignored. `start` and `end` are the boundary
+    coils that apply when a solver is given none.
     """
 
-    __slots__ = ("_index_of", "costs", "names")
+    __slots__ = ("_index_of", "_table", "costs", "end", "names", "start")
     costs: Matrix
     """Read-only; infinite where forbidden and on the diagonal."""
     names: tuple[str, ...] | None
+    start: int | None
+    end: int | None
     _index_of: dict[str, int]
+    _table: "CoilTable | None"
 
-    def __init__(self, costs: ArrayLike, names: Iterable[object] | None = None) -> None:
+    def __init__(
+        self,
+        costs: ArrayLike,
+        names: Iterable[object] | None = None,
+        *,
+        start: Coil | None = None,
+        end: Coil | None = None,
+    ) -> None:
         matrix, labels = normalise(costs)
         if names is not None:
             if isinstance(names, str) or not isinstance(names, Iterable):
@@ -36,9 +52,53 @@ class Instance:
             if len(labels) != len(matrix):
                 raise InputError(f"there are {len(labels)} names for {len(matrix)} coils")
             refuse_repeats(labels, "name")
-        object.__setattr__(self, "costs", matrix)
-        object.__setattr__(self, "names", labels)
-        object.__setattr__(self, "_index_of", {name: i for i, name in enumerate(labels or ())})
+        _set(self, "costs", matrix)
+        _set(self, "names", labels)
+        _set(self, "_index_of", {name: i for i, name in enumerate(labels)} if labels else {})
+        _set(self, "_table", None)
+        _set(self, "start", None)
+        _set(self, "end", None)
+        if start is not None or end is not None:
+            first, last = boundary_indices(self, start, end)
+            _set(self, "start", first)
+            _set(self, "end", last)
+
+    @property
+    def columns(self) -> Mapping[str, tuple[Any, ...]]:
+        """The coil table's columns, each with one value a coil. Empty for a bare matrix."""
+        return MappingProxyType(self._table.columns if self._table else {})
+
+    @property
+    def campaigns(self) -> tuple[tuple[int, ...], ...]:
+        """The coils of each campaign in running order, without stock; empty if there are none."""
+        return self._table.campaigns if self._table else ()
+
+    @property
+    def campaign_names(self) -> tuple[str, ...]:
+        return self._table.campaign_names if self._table else ()
+
+    @property
+    def stock(self) -> tuple[int, ...]:
+        """The coils that need not run, but may be inserted as transitions."""
+        return self._table.stock if self._table else ()
+
+    @property
+    def must_run(self) -> tuple[int, ...]:
+        """The coils that may not be postponed."""
+        return self._table.must_run if self._table else ()
+
+    def why_forbidden(self, before: Coil, after: Coil, /) -> str | None:
+        """The rules that forbid `after` right behind `before`, in words; None if it is allowed."""
+        first, second = coil_index(self, before, "before"), coil_index(self, after, "after")
+        if self.costs[first, second] != np.inf:
+            return None
+        if first == second:
+            return "a coil cannot follow itself"
+        if self._table is None:
+            return "forbidden in the cost matrix"
+        return (
+            "; ".join(self._table.broken_rules(first, second)) or "forbidden by the cost function"
+        )
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("an Instance cannot be changed")
@@ -49,31 +109,83 @@ class Instance:
     def __len__(self) -> int:
         return len(self.costs)
 
+    def _details(self) -> tuple[Any, ...]:
+        return self.names, self.start, self.end, self._table
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return self.names == other.names and np.array_equal(self.costs, other.costs)
+        return self._details() == other._details() and np.array_equal(self.costs, other.costs)
 
     def __hash__(self) -> int:
         return hash((len(self), self.names))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.costs, self.names)
+        return assemble, (self.costs, *self._details())
 
     def __repr__(self) -> str:
         share = np.isfinite(self.costs).sum() / max(len(self) * (len(self) - 1), 1)
-        return f"Instance({len(self)} coils, {share:.0%} of transitions allowed)"
+        facts = [f"{len(self)} coils", f"{share:.0%} of transitions allowed"]
+        if len(self.campaigns) > 1:
+            facts.append(f"{len(self.campaigns)} campaigns")
+        if self.stock:
+            facts.append(f"{len(self.stock)} in stock")
+        for role, coil in (("start", self.start), ("end", self.end)):
+            if coil is not None:
+                facts.append(f"{role} {coil_label(self, coil)}")
+        return f"Instance({', '.join(facts)})"
 
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""
-        costs = np.where(np.isfinite(self.costs), self.costs, -1).tolist()
-        return dump_document("instance", 1, {"names": self.names, "costs": costs})
+        fields = {
+            "names": self.names,
+            "start": self.start,
+            "end": self.end,
+            "table": self._table.to_fields() if self._table else None,
+            "costs": [_plain_row(row) for row in self.costs],
+        }
+        return dump_document("instance", 1, fields)
 
     @classmethod
-    def from_json(cls, text: str | bytes) -> Self:
+    def from_json(cls, text: str | bytes) -> "Instance":
         """The instance that `to_json` wrote."""
-        fields = load_document(text, "instance", 1, "instance")
-        return cls(fields.get("costs", []), fields.get("names"))
+        return instance_from_json(text, "instance")
+
+
+def _plain_row(costs: Matrix) -> list[float]:
+    row = np.where(costs == np.inf, -1, costs)
+    whole = row.max() < 2**53 and (row == np.floor(row)).all()
+    values: list[float] = (row.astype(np.int64) if whole else row).tolist()
+    return values
+
+
+def assemble(
+    costs: ArrayLike,
+    names: Iterable[object] | None,
+    start: Coil | None,
+    end: Coil | None,
+    table: "CoilTable | None",
+) -> Instance:
+    """An instance with the table that its costs came from. Pickles name this function."""
+    instance = Instance(costs, names, start=start, end=end)
+    if table is not None and table.size != len(instance):
+        raise InputError(f"the table has {table.size} coils, but the matrix has {len(instance)}")
+    _set(instance, "_table", table)
+    return instance
+
+
+def instance_from_json(text: str | bytes, source: str) -> Instance:
+    fields = load_document(text, "instance", 1, source)
+    try:
+        table = None
+        if fields.get("table") is not None:
+            from cglseq._tables.coil_table import CoilTable
+
+            table = CoilTable.from_fields(fields["table"])
+        names, start, end = map(fields.get, ("names", "start", "end"))
+        return assemble(fields.get("costs", []), names, start, end, table)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def as_instance(instance: Instance | ArrayLike) -> Instance:
@@ -102,8 +214,9 @@ def coil_label(instance: Instance, index: int) -> str:
 def boundary_indices(
     instance: Instance, start: Coil | None, end: Coil | None
 ) -> tuple[int | None, int | None]:
-    first = None if start is None else coil_index(instance, start, "start")
-    last = None if end is None else coil_index(instance, end, "end")
+    """The indices of the boundary coils. One that is not given is the instance's own, if any."""
+    first = instance.start if start is None else coil_index(instance, start, "start")
+    last = instance.end if end is None else coil_index(instance, end, "end")
     if first is not None and first == last and len(instance) > 1:
         raise InputError(f"start and end are both coil {coil_label(instance, first)}")
     return first, last

@@ -1,0 +1,56 @@
+"""Rows of cells: the form that delimited text and worksheets have in common."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+Cell = str | int | float | bool
+"""A blank is the empty text."""
+
+
+class Row(NamedTuple):
+    number: int
+    """1-based, as an editor or a spreadsheet shows it."""
+    cells: list[Cell]
+    """Texts may still have spaces around them."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows are streamed: the 25 million cells of a large matrix would not fit as objects."""
+
+    source: str
+    rows: Callable[[], Iterator[Row]]
+    separator: str | None = None
+    """None for a worksheet, whose rows end at their last filled cell."""
+
+    @property
+    def row_word(self) -> str:
+        return "row" if self.separator is None else "line"
+
+    def place(self, row: int, column: int) -> str:
+        """Where a cell is, from its row's number and its 0-based column."""
+        if self.separator is None:
+            from openpyxl.utils import get_column_letter
+
+            return f"cell {get_column_letter(column + 1)}{row}"
+        return f"line {row}, column {column + 1}"
+
+
+def trimmed(cell: Cell) -> Cell:
+    """A cell without the spaces around it, or the guard that keeps it text in a spreadsheet."""
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip()
+    if not text.isascii():
+        text = text.strip("\u200b\ufeff").strip()
+    if text.startswith(("'=", "'+", "'-", "'@")):
+        return text[1:]
+    return text[2:-1] if text.startswith('="') and text[2:].find('"') == len(text) - 3 else text
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as a name. The number 17.0 is the name `17`."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    return str(cell)
