@@ -1,8 +1,10 @@
 //! Whether articulation coils rule out a path through a whole component.
+//!
+//! Directions of arcs are ignored here. A block is a set of coils that no single coil can part.
 
 use super::{Graph, Set};
 
-/// A coil on the path of the depth-first search, which ignores the direction of arcs.
+/// A coil on the path of the depth-first search.
 #[derive(Clone, Copy)]
 struct Frame<const W: usize> {
     coil: usize,
@@ -16,13 +18,23 @@ struct Frame<const W: usize> {
 
 pub(super) struct Articulation<const W: usize> {
     path: Vec<Frame<W>>,
+    /// The component last examined. The next is usually the same less one coil.
+    known: Set<W>,
+    /// Its articulation coils, each with one of the two sides that it parts.
+    cuts: Vec<(usize, Set<W>)>,
 }
 
 impl<const W: usize> Articulation<W> {
     pub fn new(size: usize) -> Self {
         Self {
             path: Vec::with_capacity(size),
+            known: Set::EMPTY,
+            cuts: Vec::with_capacity(size),
         }
+    }
+
+    pub fn forget(&mut self) {
+        self.known = Set::EMPTY;
     }
 
     /// False if no path can begin in `entries`, visit all of `component` and finish in `exits`.
@@ -36,15 +48,43 @@ impl<const W: usize> Articulation<W> {
         entries: Set<W>,
         exits: Set<W>,
     ) -> bool {
-        let (Some(root), false) = (entries.first(), exits.is_empty()) else {
+        let (Some(entry), false) = (entries.first(), exits.is_empty()) else {
             return false;
         };
-        if (entries | exits).without(root).is_empty() {
-            return component.without(root).is_empty();
+        if (entries | exits).without(entry).is_empty() {
+            return component.without(entry).is_empty();
         }
-        if grows_into_one_block(graph, component, root) {
-            return true;
+        if !self.cuts_hold_for(graph, component) {
+            self.forget();
+            if !self.find_cuts(graph, component, entry) {
+                return false;
+            }
+            self.known = component;
         }
+        let runs = |from: Set<W>, to: Set<W>| from.intersects(&entries) && to.intersects(&exits);
+        let allowed = self.cuts.iter().all(|&(coil, side)| {
+            let (one, other) = (component & side, (component - side).without(coil));
+            let parts = component.contains(coil) && !one.is_empty() && !other.is_empty();
+            !parts || runs(one, other) || runs(other, one)
+        });
+        // After a refusal the coil comes back, and another one leaves.
+        if allowed {
+            self.known = component;
+        }
+        allowed
+    }
+
+    /// Coils that have left make no new articulation coil if their neighbours lie in one block.
+    fn cuts_hold_for(&self, graph: &Graph<W>, component: Set<W>) -> bool {
+        component.is_subset(&self.known) && {
+            let mut touched = Set::EMPTY;
+            (self.known - component).for_each(|coil| touched |= neighbours(graph, coil));
+            lie_in_one_block(graph, component, touched & component)
+        }
+    }
+
+    /// Hopcroft and Tarjan's search. False if some coil parts the component in three or more.
+    fn find_cuts(&mut self, graph: &Graph<W>, component: Set<W>, root: usize) -> bool {
         let enter = |coil, unseen: &mut Set<W>| {
             let earlier = component - *unseen;
             unseen.remove(coil);
@@ -56,6 +96,7 @@ impl<const W: usize> Articulation<W> {
             }
         };
         self.path.clear();
+        self.cuts.clear();
         let mut unseen = component;
         let mut frame = enter(root, &mut unseen);
         loop {
@@ -67,17 +108,15 @@ impl<const W: usize> Articulation<W> {
             let Some(mut parent) = self.path.pop() else {
                 return true;
             };
-            if !frame.reach.intersects(&parent.earlier) {
-                let piece = component - unseen - frame.earlier;
-                let rest = (component - piece).without(parent.coil);
-                let runs =
-                    |from: Set<W>, to: Set<W>| from.intersects(&entries) && to.intersects(&exits);
-                // The root's second piece is the rest of its first, not a third part.
-                let third = parent.cuts && !(self.path.is_empty() && unseen.is_empty());
-                if third || !(rest.is_empty() || runs(piece, rest) || runs(rest, piece)) {
+            // The root's last subtree is the other side of its cut, if it has one.
+            let is_last = self.path.is_empty() && unseen.is_empty();
+            if !is_last && !frame.reach.intersects(&parent.earlier) {
+                if parent.cuts {
                     return false;
                 }
                 parent.cuts = true;
+                self.cuts
+                    .push((parent.coil, component - unseen - frame.earlier));
             }
             parent.reach |= frame.reach;
             frame = parent;
@@ -90,28 +129,27 @@ fn neighbours<const W: usize>(graph: &Graph<W>, coil: usize) -> Set<W> {
     graph.successors[coil] | graph.predecessors[coil]
 }
 
-/// A quick proof that a dense component has no articulation coil: a block stays a block when it
-/// takes in a coil with two neighbours in it.
-fn grows_into_one_block<const W: usize>(graph: &Graph<W>, component: Set<W>, root: usize) -> bool {
-    let mut once = neighbours(graph, root);
-    let Some(second) = (once & component).first() else {
-        return false;
+/// A quick proof, which may fail though the claim is true. It grows a block from one arc: a block
+/// stays a block when it takes in a coil with two neighbours in it.
+fn lie_in_one_block<const W: usize>(graph: &Graph<W>, within: Set<W>, coils: Set<W>) -> bool {
+    let Some(first) = coils.first() else {
+        return true;
     };
-    let mut swept = Set::only(root);
-    let mut block = swept | Set::only(second);
-    loop {
-        let frontier = (block & component) - swept;
+    let mut once = neighbours(graph, first);
+    let mut swept = Set::only(first);
+    let mut block = swept | (once & coils).first().into_iter().collect();
+    while !coils.is_subset(&block) {
+        let frontier = (block & within) - swept;
         if frontier.is_empty() {
             return false;
         }
-        if frontier.any(|coil| {
+        frontier.find(|coil| {
             let row = neighbours(graph, coil);
             block |= once & row;
             once |= row;
-            component.is_subset(&block)
-        }) {
-            return true;
-        }
+            coils.is_subset(&block)
+        });
         swept |= frontier;
     }
+    true
 }

@@ -67,7 +67,8 @@ pub(crate) struct Check<const W: usize> {
     /// For each push, what it split and the outlook before it.
     undo: Vec<(Split, Outlook)>,
     matching: Matching<W>,
-    articulation: Articulation<W>,
+    /// One for the first component and one for the others, as each remembers what it saw last.
+    articulation: [Articulation<W>; 2],
 }
 
 impl<const W: usize> Check<W> {
@@ -89,7 +90,7 @@ impl<const W: usize> Check<W> {
             components,
             undo: Vec::with_capacity(size),
             matching: Matching::new(size),
-            articulation: Articulation::new(size),
+            articulation: [size; 2].map(Articulation::new),
             graph,
         };
         if level == Level::Strong {
@@ -161,20 +162,26 @@ impl<const W: usize> Check<W> {
     /// Whether a path might cross each component whole and go straight on to the next.
     fn is_passable(&mut self) -> bool {
         let (graph, sets) = (&*self.graph, self.components.sets());
-        let lowest = match self.undo.last() {
-            Some((split, before)) if before.passable => split.index.saturating_sub(1),
+        let lowest = match (self.undo.last(), self.sequence.last()) {
+            (Some((split, before)), Some(&coil)) if before.passable && split.index > 0 => {
+                let fed_next = graph.successors[coil].intersects(&sets[split.index - 1]);
+                split.index - usize::from(split.parts != 1 || fed_next)
+            }
             _ => 0,
         };
         let mut entries = self.first_level();
         for index in (lowest..sets.len()).rev() {
-            let (mut exits, mut next_entries) = (sets[index], Set::EMPTY);
-            if let Some(next) = index.checked_sub(1).map(|next| sets[next]) {
-                (exits, next_entries) = links(graph, sets[index], next);
-            }
-            if !(self.articulation).allows_path(graph, sets[index], entries, exits) {
+            let exits = match index.checked_sub(1) {
+                Some(next) => sets[index] & union_of(&graph.predecessors, sets[next]),
+                None => sets[index],
+            };
+            let articulation = &mut self.articulation[usize::from(index + 1 < sets.len())];
+            if !articulation.allows_path(graph, sets[index], entries, exits) {
                 return false;
             }
-            entries = next_entries;
+            if index > lowest {
+                entries = sets[index - 1] & union_of(&graph.successors, exits);
+            }
         }
         self.outlook.passable = true;
         true
@@ -196,6 +203,7 @@ impl<const W: usize> Check<W> {
         };
         if self.level == Level::Strong {
             self.clear_matching();
+            self.articulation.iter_mut().for_each(Articulation::forget);
         }
     }
 
@@ -210,7 +218,7 @@ impl<const W: usize> Check<W> {
             sequence,
             undo: Vec::with_capacity(size),
             matching: self.matching.clone(),
-            articulation: Articulation::new(size),
+            articulation: [size; 2].map(Articulation::new),
             ..*self
         }
     }
@@ -244,14 +252,11 @@ impl<const W: usize> Check<W> {
     }
 }
 
-/// The coils of `from` with an arc into `to`, and the coils of `to` that those arcs enter.
 #[inline]
-fn links<const W: usize>(graph: &Graph<W>, from: Set<W>, to: Set<W>) -> (Set<W>, Set<W>) {
-    let (mut tails, mut heads) = (Set::EMPTY, Set::EMPTY);
-    to.for_each(|coil| tails |= graph.predecessors[coil]);
-    tails = tails & from;
-    tails.for_each(|coil| heads |= graph.successors[coil]);
-    (tails, heads & to)
+fn union_of<const W: usize>(rows: &[Set<W>], coils: Set<W>) -> Set<W> {
+    let mut union = Set::EMPTY;
+    coils.for_each(|coil| union |= rows[coil]);
+    union
 }
 
 impl<const W: usize> SurrogateCheck for Check<W> {
