@@ -1,4 +1,4 @@
-from . import campaigns, casting, control, feasibility, jobshop, published, sequencing, torpedo
+from . import campaigns, casting, control, feasibility, jobshop, lp, published, sequencing, torpedo
 
 __all__ = [
     "__version__",
@@ -7,6 +7,7 @@ __all__ = [
     "control",
     "feasibility",
     "jobshop",
+    "lp",
     "published",
     "sequencing",
     "torpedo",

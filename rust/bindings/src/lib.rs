@@ -5,6 +5,7 @@ mod casting;
 mod control;
 mod feasibility;
 mod jobshop;
+mod lp;
 mod published;
 mod sequencing;
 mod torpedo;
@@ -13,12 +14,13 @@ use pyo3::prelude::*;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const TOPICS: [(&str, Register); 8] = [
+const TOPICS: [(&str, Register); 9] = [
     ("campaigns", campaigns::register),
     ("casting", casting::register),
     ("control", control::register),
     ("feasibility", feasibility::register),
     ("jobshop", jobshop::register),
+    ("lp", lp::register),
     ("published", published::register),
     ("sequencing", sequencing::register),
     ("torpedo", torpedo::register),

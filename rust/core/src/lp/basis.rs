@@ -1,7 +1,6 @@
 //! The basic solution, and its recomputation from the data.
 
-use super::factor::refill;
-use super::{NONE, Simplex, retain_marked};
+use super::{NONE, Simplex, refill, retain_marked};
 
 /// What a pivot needs to know of a basic variable, side by side.
 #[derive(Clone, Copy)]
@@ -156,7 +155,7 @@ impl Simplex {
                 }
             }
         }
-        self.factor.solve(values);
+        self.factor.solve::<1>(values.as_chunks_mut().0);
         for ((slot, &variable), &value) in point.slots.iter_mut().zip(&point.basis).zip(&*values) {
             let variable = variable as usize;
             (slot.value, slot.lower, slot.upper) =

@@ -1,20 +1,24 @@
 //! Sparse LU factorisation of the basis, with product-form updates.
 
-use super::NONE;
-use super::eta::{Entry, EtaFile};
 use super::nucleus::Nucleus;
 use super::sparse::Sparse;
+use super::triangle::{Lanes, Operation, Triangle};
+use super::updates::Updates;
+use super::{Entry, NONE, refill};
+use crate::tune;
 
 const SMALLEST_PIVOT: f64 = 1e-9;
-const MAX_UPDATES: usize = 64;
+const MAX_UPDATES: usize = 100;
 
 /// The factors as elimination produces them.
 #[derive(Default)]
 pub(super) struct Elimination {
-    /// One eta for each pivot: the multiples of its row taken from the rows below.
-    pub lower: EtaFile,
-    /// One eta for each pivot: the rest of its row.
-    pub upper_rows: EtaFile,
+    lower: Triangle,
+    /// Until the end, its operations lead to candidate columns instead of rows.
+    upper_transposed: Triangle,
+    inverse_diagonal: Vec<f64>,
+    /// The rows in the order of their pivots.
+    pivots: Vec<u32>,
     /// For each candidate column, the row in which it is pivoted.
     pub row_of: Vec<u32>,
     /// For each row, the candidate column pivoted in it.
@@ -22,10 +26,22 @@ pub(super) struct Elimination {
 }
 
 impl Elimination {
-    /// Ends the etas of one pivot.
+    #[inline]
+    pub fn add_to_lower(&mut self, from: u32, to: u32, factor: f64) {
+        self.lower.operations.push(Operation { from, to, factor });
+    }
+
+    #[inline]
+    pub fn add_to_upper(&mut self, from: u32, to: u32, factor: f64) {
+        self.upper_transposed
+            .operations
+            .push(Operation { from, to, factor });
+    }
+
+    /// Ends one pivot.
     pub fn close(&mut self, row: u32, column: u32, pivot: f64) {
-        self.lower.close(row, 1.0);
-        self.upper_rows.close(row, pivot);
+        self.pivots.push(row);
+        self.inverse_diagonal[row as usize] = 1.0 / pivot;
         self.row_of[column as usize] = row;
         self.column_of[row as usize] = column;
     }
@@ -34,9 +50,9 @@ impl Elimination {
 #[derive(Default)]
 pub(super) struct Factor {
     done: Elimination,
-    lower_rows: EtaFile,
-    upper: EtaFile,
-    pub updates: EtaFile,
+    lower_transposed: Triangle,
+    upper: Triangle,
+    pub updates: Updates,
     by_row: Sparse,
     nucleus: Nucleus,
     counts: Vec<u32>,
@@ -58,8 +74,11 @@ impl Factor {
         self.by_row
             .transpose_of((0..candidates.len() as u32).map(column), rows);
         self.updates.truncate(0);
-        self.done.lower.truncate(0);
-        self.done.upper_rows.truncate(0);
+        self.done.lower.operations.clear();
+        self.done.upper_transposed.operations.clear();
+        self.done.pivots.clear();
+        // A row that gets no pivot keeps this one, its activity's.
+        refill(&mut self.done.inverse_diagonal, rows, -1.0);
         refill(&mut self.done.row_of, candidates.len(), NONE);
         refill(&mut self.done.column_of, rows, NONE);
 
@@ -73,24 +92,26 @@ impl Factor {
         for (row, &candidate) in done.column_of.iter().enumerate() {
             if candidate == NONE {
                 basis.push(activities[row]);
-                done.lower.close(row as u32, 1.0);
-                done.upper_rows.close(row as u32, -1.0);
+                done.pivots.push(row as u32);
             } else {
                 basis.push(candidates[candidate as usize]);
             }
         }
-        let row_of = &done.row_of;
-        (done.upper_rows)
-            .rename(|candidate| Some(row_of[candidate as usize]).filter(|&row| row != NONE));
-        self.upper.transpose_of(&done.upper_rows, &mut self.counts);
-        self.lower_rows.transpose_of(&done.lower, &mut self.counts);
-        for file in [
+        done.upper_transposed.operations.retain_mut(|operation| {
+            operation.to = done.row_of[operation.to as usize];
+            operation.to != NONE
+        });
+        self.upper
+            .transpose_of(&done.upper_transposed, &done.pivots, &mut self.counts);
+        self.lower_transposed
+            .transpose_of(&done.lower, &done.pivots, &mut self.counts);
+        for triangle in [
             &mut done.lower,
-            &mut done.upper_rows,
+            &mut done.upper_transposed,
             &mut self.upper,
-            &mut self.lower_rows,
+            &mut self.lower_transposed,
         ] {
-            file.drop_identities();
+            triangle.find_long_lines();
         }
     }
 
@@ -116,7 +137,7 @@ impl Factor {
             }
             for &(other, value) in by_row.line(row as usize) {
                 if other != candidate {
-                    done.upper_rows.add(other, value);
+                    done.add_to_upper(row, other, value / pivot);
                     counts[other as usize] -= 1;
                     if counts[other as usize] == 1 {
                         queue.push(other);
@@ -153,7 +174,7 @@ impl Factor {
             }
             for &(other, value) in column(candidate) {
                 if other != row && done.column_of[other as usize] == NONE {
-                    done.lower.add(other, value / pivot);
+                    done.add_to_lower(row, other, value / pivot);
                     counts[other as usize] -= 1;
                     if counts[other as usize] == 1 {
                         queue.push(other);
@@ -165,8 +186,9 @@ impl Factor {
     }
 
     /// Multiplies by the inverse of the basis.
-    pub fn solve(&self, vector: &mut [f64]) {
+    pub fn solve<const N: usize>(&self, vector: &mut [Lanes<N>]) {
         self.done.lower.solve(vector);
+        self.divide_by_diagonal(vector);
         self.upper.solve(vector);
         self.updates.solve(vector);
     }
@@ -174,18 +196,23 @@ impl Factor {
     /// Multiplies by the transposed inverse of the basis.
     pub fn solve_transposed(&self, vector: &mut [f64]) {
         self.updates.solve_transposed(vector);
-        self.done.upper_rows.solve(vector);
-        self.lower_rows.solve(vector);
+        let vector = vector.as_chunks_mut::<1>().0;
+        self.done.upper_transposed.solve(vector);
+        self.divide_by_diagonal(vector);
+        self.lower_transposed.solve(vector);
+    }
+
+    fn divide_by_diagonal<const N: usize>(&self, vector: &mut [Lanes<N>]) {
+        for (value, inverse) in vector.iter_mut().zip(&self.done.inverse_diagonal) {
+            *value = value.map(|lane| lane * inverse);
+        }
     }
 
     /// Whether the updates have grown so long that factorising afresh pays.
     pub fn is_worn(&self) -> bool {
-        let fresh = self.done.lower.nonzeros() + self.upper.nonzeros() + self.done.column_of.len();
-        self.updates.len() >= MAX_UPDATES || self.updates.nonzeros() > 3 * fresh
+        let fresh =
+            self.done.lower.operations.len() + self.upper.operations.len() + self.done.pivots.len();
+        self.updates.len() >= MAX_UPDATES
+            || self.updates.nonzeros() > tune("WORN", 3.0) as usize * fresh
     }
-}
-
-pub(super) fn refill<T: Clone>(vector: &mut Vec<T>, len: usize, value: T) {
-    vector.clear();
-    vector.resize(len, value);
 }

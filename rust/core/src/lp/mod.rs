@@ -6,14 +6,14 @@
 //! multipliers and works it out itself.
 
 mod basis;
-mod eta;
 mod factor;
 mod nucleus;
 mod pivot;
 mod sparse;
+mod triangle;
+mod updates;
 
 use basis::Point;
-use eta::Entry;
 use factor::Factor;
 use pivot::Scratch;
 use sparse::Sparse;
@@ -21,6 +21,11 @@ use sparse::Sparse;
 use crate::control::Control;
 
 const NONE: u32 = u32::MAX;
+/// Smaller values are rounding noise.
+const NEGLIGIBLE: f64 = 1e-13;
+
+/// An index with its coefficient.
+type Entry = (u32, f64);
 
 /// A column, or a row's activity. Variables are numbered in the order they were added.
 pub type Variable = usize;
@@ -154,7 +159,7 @@ impl Simplex {
         for values in [&mut self.cost, &mut self.lower, &mut self.upper] {
             retain_marked(values, keep);
         }
-        factor::refill(&mut self.row_of, self.cost.len(), NONE);
+        refill(&mut self.row_of, self.cost.len(), NONE);
         for (row, &activity) in self.activities.iter().enumerate() {
             self.row_of[activity as usize] = row as u32;
         }
@@ -287,6 +292,11 @@ impl Simplex {
     pub fn pivots(&self) -> u64 {
         self.pivots
     }
+}
+
+fn refill<T: Clone>(vector: &mut Vec<T>, len: usize, value: T) {
+    vector.clear();
+    vector.resize(len, value);
 }
 
 /// Keeps the items whose mark is set.

@@ -1,8 +1,7 @@
 //! Markowitz elimination of the part of a basis that is not triangular.
 
-use super::NONE;
-use super::eta::{Entry, NEGLIGIBLE};
-use super::factor::{Elimination, refill};
+use super::factor::Elimination;
+use super::{Entry, NEGLIGIBLE, NONE, refill};
 
 /// A pivot is at least this share of the largest entry of its column.
 const STABILITY: f64 = 0.1;
@@ -140,7 +139,7 @@ impl Nucleus {
                 self.slot_of_row[entry.0 as usize] = slot as u32;
             }
             let factor = std::mem::take(&mut entries[self.slot_of_row[row as usize] as usize].1);
-            done.upper_rows.add(other, factor);
+            done.add_to_upper(row, other, factor / pivot);
             for &(below, multiplier) in &self.multipliers {
                 match self.slot_of_row[below as usize] {
                     NONE => {
@@ -162,7 +161,7 @@ impl Nucleus {
             self.short_columns.file(other, entries.len());
         }
         for &(below, multiplier) in &self.multipliers {
-            done.lower.add(below, multiplier);
+            done.add_to_lower(row, below, multiplier);
         }
         self.refile_rows();
         done.close(row, column, pivot);

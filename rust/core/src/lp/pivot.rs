@@ -1,9 +1,7 @@
 //! One iteration: steepest-edge choice of row, a bound-flipping Harris ratio test, and the update.
 
 use super::basis::Slot;
-use super::eta::NEGLIGIBLE;
-use super::factor::refill;
-use super::{NONE, Simplex, Status};
+use super::{NEGLIGIBLE, NONE, Simplex, Status, refill};
 
 const PRIMAL_TOLERANCE: f64 = 1e-8;
 const PIVOT_TOLERANCE: f64 = 1e-8;
@@ -28,6 +26,23 @@ pub(super) struct Scratch {
     pivot_row: Vec<f64>,
     breakpoints: Vec<Breakpoint>,
     flips: Vec<u32>,
+    /// The entering column beside the row of the inverse, both to be multiplied by the inverse.
+    pair: Vec<[f64; 2]>,
+    indices: Vec<u32>,
+}
+
+/// The indices of the true flags. It does not branch on them, since they follow no pattern.
+#[inline]
+fn select(flags: impl ExactSizeIterator<Item = bool>, indices: &mut Vec<u32>) -> &[u32] {
+    if indices.len() < flags.len() {
+        indices.resize(flags.len(), 0);
+    }
+    let (slots, mut count) = (indices.as_mut_slice(), 0);
+    for (index, flag) in flags.enumerate() {
+        slots[count] = index as u32;
+        count += usize::from(flag);
+    }
+    &slots[..count]
 }
 
 impl Simplex {
@@ -48,13 +63,19 @@ impl Simplex {
         };
         self.flip_bounds();
 
-        let column = &mut self.scratch.column;
-        refill(column, self.rows.len(), 0.0);
+        let Scratch {
+            pair,
+            inverse_row,
+            pivot_row,
+            ..
+        } = &mut self.scratch;
+        pair.clear();
+        pair.extend(inverse_row.iter().map(|&entry| [0.0, entry]));
         for &(row, value) in self.columns.line(entering) {
-            column[row as usize] = value;
+            pair[row as usize][0] = value;
         }
-        self.factor.solve(column);
-        let (pivot, expected) = (column[position], self.scratch.pivot_row[entering]);
+        self.factor.solve(pair);
+        let (pivot, expected) = (pair[position][0], pivot_row[entering]);
         if (pivot - expected).abs() > 1e-6 * expected.abs() && self.factor.updates.len() > 0 {
             self.needs_factor = true;
             return None;
@@ -71,7 +92,7 @@ impl Simplex {
         for (position, slot) in self.point.slots.iter().enumerate() {
             let (below, above) = (slot.lower - slot.value, slot.value - slot.upper);
             let excess = if below > above { below } else { above };
-            if excess > PRIMAL_TOLERANCE && excess * excess > best_merit * slot.weight {
+            if (excess - PRIMAL_TOLERANCE) * excess.abs() > best_merit * slot.weight {
                 (best, best_merit) = (Some(position), excess * excess / slot.weight);
             }
         }
@@ -82,6 +103,7 @@ impl Simplex {
         let Scratch {
             inverse_row,
             pivot_row,
+            indices,
             ..
         } = &mut self.scratch;
         refill(inverse_row, self.rows.len(), 0.0);
@@ -89,12 +111,14 @@ impl Simplex {
         self.factor.solve_transposed(inverse_row);
         refill(pivot_row, self.cost.len(), 0.0);
         let mut weight = 0.0;
-        for (row, &multiplier) in self.rows.iter().zip(inverse_row.iter()) {
-            if multiplier.abs() > NEGLIGIBLE {
-                weight += multiplier * multiplier;
-                for &(variable, value) in row {
-                    pivot_row[variable as usize] += multiplier * value;
-                }
+        for &row in select(
+            inverse_row.iter().map(|entry| entry.abs() > NEGLIGIBLE),
+            indices,
+        ) {
+            let (multiplier, pivot_row) = (inverse_row[row as usize], pivot_row.as_mut_slice());
+            weight += multiplier * multiplier;
+            for &(variable, value) in &self.rows[row as usize] {
+                pivot_row[variable as usize] += multiplier * value;
             }
         }
         self.point.slots[position].weight = weight;
@@ -106,22 +130,22 @@ impl Simplex {
             pivot_row,
             breakpoints,
             flips,
+            indices,
             ..
         } = &mut self.scratch;
         let (point, sign) = (&self.point, excess.signum());
         breakpoints.clear();
         flips.clear();
-        for (variable, (&entry, &direction)) in pivot_row.iter().zip(&point.direction).enumerate() {
-            let rate = sign * entry * direction;
-            if rate > PIVOT_TOLERANCE {
-                let slack = point.reduced[variable] * direction;
-                breakpoints.push(Breakpoint {
-                    variable: variable as u32,
-                    rate,
-                    slack,
-                });
-            }
-        }
+        let rates = pivot_row
+            .iter()
+            .zip(&point.direction)
+            .map(|(entry, direction)| sign * entry * direction);
+        let eligible = select(rates.map(|rate| rate > PIVOT_TOLERANCE), indices);
+        breakpoints.extend(eligible.iter().map(|&variable| Breakpoint {
+            variable,
+            rate: pivot_row[variable as usize].abs(),
+            slack: point.reduced[variable as usize] * point.direction[variable as usize],
+        }));
         let mut slope = excess.abs();
         while !breakpoints.is_empty() {
             let mut step = f64::INFINITY;
@@ -175,7 +199,7 @@ impl Simplex {
                 column[row as usize] += value * change;
             }
         }
-        self.factor.solve(column);
+        self.factor.solve::<1>(column.as_chunks_mut().0);
         for (slot, change) in point.slots.iter_mut().zip(column.iter()) {
             slot.value -= change;
         }
@@ -183,15 +207,15 @@ impl Simplex {
 
     fn exchange(&mut self, position: usize, entering: usize, bound: f64) {
         let Scratch {
-            inverse_row,
-            column,
+            pair,
             pivot_row,
+            indices,
             ..
         } = &mut self.scratch;
         let point = &mut self.point;
         let leaving = point.basis[position] as usize;
         let old = point.slots[position];
-        let pivot = std::mem::take(&mut column[position]);
+        let pivot = std::mem::take(&mut pair[position][0]);
         let primal_step = (old.value - bound) / pivot;
 
         // A reduced cost just past zero counts as zero, or the objective would go backwards.
@@ -205,19 +229,24 @@ impl Simplex {
         }
         point.reduced[leaving] = -dual_step;
 
-        self.factor.solve(inverse_row);
         let inverse_pivot = 1.0 / pivot;
-        for (at, (&entry, slot)) in column.iter().zip(&mut point.slots).enumerate() {
-            if entry.abs() > NEGLIGIBLE {
-                let ratio = entry * inverse_pivot;
-                let weight = slot.weight + ratio * (ratio * old.weight - 2.0 * inverse_row[at]);
-                slot.weight = weight.max(SMALLEST_WEIGHT);
-                slot.value -= primal_step * entry;
-                point.weight[point.basis[at] as usize] = slot.weight;
-                self.factor.updates.add(at as u32, entry);
-            }
+        let changed = select(
+            pair.iter().map(|[entry, _]| entry.abs() > NEGLIGIBLE),
+            indices,
+        );
+        for at in changed.iter().map(|&at| at as usize) {
+            let (slot, [entry, overlap]) = (&mut point.slots[at], pair[at]);
+            let ratio = entry * inverse_pivot;
+            let weight = slot.weight + ratio * (ratio * old.weight - 2.0 * overlap);
+            slot.weight = weight.max(SMALLEST_WEIGHT);
+            slot.value -= primal_step * entry;
+            point.weight[point.basis[at] as usize] = slot.weight;
         }
-        self.factor.updates.close(position as u32, pivot);
+        self.factor.updates.push(
+            position,
+            pivot,
+            changed.iter().map(|&at| (at, pair[at as usize][0])),
+        );
 
         point.weight[entering] = (old.weight * inverse_pivot * inverse_pivot).max(SMALLEST_WEIGHT);
         point.slots[position] = Slot {

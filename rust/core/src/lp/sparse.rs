@@ -1,6 +1,6 @@
 //! A sparse matrix stored line by line in one allocation.
 
-use super::eta::Entry;
+use super::Entry;
 
 #[derive(Default)]
 pub(super) struct Sparse {
