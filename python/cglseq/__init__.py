@@ -23,7 +23,7 @@ __all__ = [
     "evaluate",
 ]
 
-_SUBMODULES = ("casting", "feasibility", "jobshop", "plot", "torpedo")
+_SUBMODULES = ("bench", "casting", "feasibility", "jobshop", "plot", "torpedo")
 # Loaded on first use, so that `import cglseq` stays light.
 _HOME_OF = {
     "AntParams": "_published",

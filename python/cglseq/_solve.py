@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
+from cglseq._closed import open_tour
 from cglseq._core import sequencing
 from cglseq._errors import InputError
 from cglseq._evaluate import evaluate_indices
@@ -73,38 +75,80 @@ def solve(
     instance = as_instance(instance)
     first, last = boundary_indices(instance, start, end)
     order = None if initial is None else sequence_indices(instance, initial, "initial")
-    if closed:
-        from cglseq._closed import open_tour
-
-        solved, first, last, order = open_tour(instance, first, last, order)
-    else:
-        solved = instance
     if order is not None:
         _check_boundaries(order, first, last)
 
-    outcome = _run_method(solved, first, last, method, params, order, run)
+    solved, reductions = instance, []
+    if closed and (opened := open_tour(solved, first, last, order)):
+        reductions.append(opened)
+        solved, first, last = opened.instance, opened.start, opened.end
+        order = order and opened.reduce(order)
 
-    sequence = outcome.sequence[: len(instance)]
+    outcome = _run_method(solved, first, last, method, params, order, run)
+    if not (reductions or closed):
+        return finish_result(instance, outcome, method, run)
+    sequence = outcome.sequence
+    for reduction in reversed(reductions):
+        sequence = reduction.expand(sequence)
+    return finish_result(instance, outcome, method, run, _Detour(solved, sequence, bool(closed)))
+
+
+class _Detour(NamedTuple):
+    """The reduced instance that a method solved, and its sequence in the caller's coils."""
+
+    solved: Instance
+    sequence: list[int]
+    closed: bool
+
+
+def finish_result(
+    instance: Instance,
+    outcome: sequencing.Outcome,
+    method: str,
+    run: Run,
+    detour: _Detour | None = None,
+) -> Result:
+    """The result of a run, with the cost and violations that the independent checker finds."""
+    sequence, closed = (detour.sequence, detour.closed) if detour else (outcome.sequence, False)
     evaluation = evaluate_indices(instance, sequence, closed)
-    lower_bound = evaluation.cost if outcome.optimal else outcome.lower_bound
+    min_violations, lower_bound = outcome.min_violations, outcome.lower_bound
+    history = tuple(map(HistoryEntry._make, outcome.history))
+    if detour:
+        # What the reduction hid from the method is the same in every sequence.
+        seen = evaluate_indices(detour.solved, outcome.sequence)
+        cost, violations = evaluation.cost - seen.cost, len(evaluation.violations) - len(seen.violations)
+        min_violations += violations
+        lower_bound = None if lower_bound is None else min(lower_bound + cost, evaluation.cost)
+        if cost or violations:
+            history = tuple(_shifted(entry, cost, violations) for entry in history)
     result = Result(
         sequence=tuple(sequence),
         names=instance.names and tuple(map(instance.names.__getitem__, sequence)),
         cost=evaluation.cost,
         violations=evaluation.violations,
-        min_violations=outcome.min_violations,
-        lower_bound=lower_bound,
+        min_violations=min_violations,
+        lower_bound=evaluation.cost if outcome.optimal else lower_bound,
         optimal=outcome.optimal,
         stop_reason=run.stop_reason(proved=outcome.optimal, iterations=outcome.iterations),
-        history=tuple(map(HistoryEntry._make, outcome.history)),
+        history=history,
         runtime=run.elapsed,
         method=method,
         seed=run.seed,
-        closed=bool(closed),
+        closed=closed,
     )
-    violations = len(result.violations)
-    final = Progress(result.runtime, outcome.iterations, result.cost, violations, lower_bound)
-    return run.finish(result, final)
+    final = (outcome.iterations, result.cost, len(result.violations), result.lower_bound)
+    return run.finish(result, Progress(result.runtime, *final))
+
+
+def _shifted(entry: HistoryEntry, cost: float, violations: int) -> HistoryEntry:
+    return entry._replace(
+        best_cost=entry.best_cost + cost,
+        best_violations=entry.best_violations + violations,
+        min_violations=entry.min_violations + violations,
+        mean_violations=entry.mean_violations + violations,
+        max_violations=entry.max_violations + violations,
+        feasible_ants=0 if violations else entry.feasible_ants,
+    )
 
 
 def _check_boundaries(order: list[int], first: int | None, last: int | None) -> None:
