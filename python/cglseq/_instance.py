@@ -1,7 +1,7 @@
 """A validated, immutable sequencing instance."""
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from cglseq._errors import InputError
 from cglseq._io.documents import dump_document, load_document
+from cglseq._io.notices import counted
 from cglseq._matrix import Matrix, normalise, refuse_repeats
 
 if TYPE_CHECKING:
@@ -124,8 +125,11 @@ class Instance:
         return assemble, (self.costs, *self._details())
 
     def __repr__(self) -> str:
+        return f"Instance({self._summary()})"
+
+    def _summary(self) -> str:
         share = np.isfinite(self.costs).sum() / max(len(self) * (len(self) - 1), 1)
-        facts = [f"{len(self)} coils", f"{share:.0%} of transitions allowed"]
+        facts = [counted(len(self), "coil"), f"{share:.0%} of transitions allowed"]
         if len(self.campaigns) > 1:
             facts.append(f"{len(self.campaigns)} campaigns")
         if self.stock:
@@ -133,7 +137,7 @@ class Instance:
         for role, coil in (("start", self.start), ("end", self.end)):
             if coil is not None:
                 facts.append(f"{role} {coil_label(self, coil)}")
-        return f"Instance({', '.join(facts)})"
+        return ", ".join(facts)
 
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""
@@ -142,7 +146,7 @@ class Instance:
             "start": self.start,
             "end": self.end,
             "table": self._table.to_fields() if self._table else None,
-            "costs": [_plain_row(row) for row in self.costs],
+            "costs": [plain_row(row) for row in self.costs],
         }
         return dump_document("instance", 1, fields)
 
@@ -152,7 +156,8 @@ class Instance:
         return instance_from_json(text, "instance")
 
 
-def _plain_row(costs: Matrix) -> list[float]:
+def plain_row(costs: Matrix) -> list[float]:
+    """A row as files hold it: -1 where forbidden, and whole numbers without a decimal point."""
     row = np.where(costs == np.inf, -1, costs)
     whole = row.max() < 2**53 and (row == np.floor(row)).all()
     values: list[float] = (row.astype(np.int64) if whole else row).tolist()
@@ -172,6 +177,16 @@ def assemble(
         raise InputError(f"the table has {table.size} coils, but the matrix has {len(instance)}")
     _set(instance, "_table", table)
     return instance
+
+
+def with_boundaries(instance: Instance, start: int | None, end: int | None) -> Instance:
+    """The same instance with other boundary coils. The matrix is shared."""
+    copy = object.__new__(Instance)
+    for name in Instance.__slots__:
+        _set(copy, name, getattr(instance, name))
+    _set(copy, "start", start)
+    _set(copy, "end", end)
+    return copy
 
 
 def instance_from_json(text: str | bytes, source: str) -> Instance:
@@ -222,20 +237,30 @@ def boundary_indices(
     return first, last
 
 
-def sequence_indices(instance: Instance, sequence: Iterable[Coil], role: str) -> list[int]:
-    """The indices of a sequence that holds every coil once."""
+def sequence_indices(
+    instance: Instance,
+    sequence: Iterable[Coil],
+    role: str,
+    *,
+    optional: Collection[int] = (),
+    base: int = 0,
+) -> list[int]:
+    """The indices of a sequence that holds every coil once, unless the coil is `optional`.
+
+    Errors count positions from `base`.
+    """
     if isinstance(sequence, str) or not isinstance(sequence, Iterable):
         raise InputError(f"{role} must be a list of coils, not {sequence!r:.60}")
     position_of: dict[int, int] = {}
-    for position, coil in enumerate(sequence):
+    for position, coil in enumerate(sequence, base):
         index = coil_index(instance, coil, f"{role}, position {position}")
         if position_of.setdefault(index, position) != position:
             raise InputError(
                 f"{role}: coil {coil_label(instance, index)} is at both position "
                 f"{position_of[index]} and {position}"
             )
-    if len(position_of) < len(instance):
-        missing = [coil_label(instance, i) for i in range(len(instance)) if i not in position_of]
+    if absent := set(range(len(instance))).difference(position_of, optional):
+        missing = [coil_label(instance, index) for index in sorted(absent)]
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         raise InputError(f"{role} leaves out coil {', '.join(missing[:5])}{more}")
     return list(position_of)

@@ -1,11 +1,19 @@
 """The result of sequencing."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from cglseq._errors import InputError
 from cglseq._io.documents import dump_document, load_document
 from cglseq._run import StopReason
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from cglseq._instance import Instance
+
+
+_DERIVED = ("feasible", "gap", "report")
 
 
 class HistoryEntry(NamedTuple):
@@ -64,6 +72,20 @@ class Result:
             f"{len(self.violations)} violations, {verdict})"
         )
 
+    def _repr_html_(self) -> str:
+        from cglseq._report.notebook import result_html
+
+        return result_html(self)
+
+    def to_frame(self, instance: "Instance | None" = None) -> "DataFrame":
+        """One row a coil, in running order. Needs pandas.
+
+        With the instance, the rows also have its table's columns and each transition's cost.
+        """
+        from cglseq._report.notebook import result_frame
+
+        return result_frame(self, instance)
+
     def _to_fields(self) -> dict[str, Any]:
         history = [entry._asdict() for entry in self.history]
         return {**vars(self), "feasible": self.feasible, "gap": self.gap, "history": history}
@@ -71,7 +93,7 @@ class Result:
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> dict[str, Any]:
         """The constructor's arguments for what `_to_fields` gave."""
-        stored = {key: value for key, value in fields.items() if key not in ("feasible", "gap")}
+        stored = {key: value for key, value in fields.items() if key not in _DERIVED}
         return stored | {
             "sequence": tuple(fields["sequence"]),
             "names": None if fields["names"] is None else tuple(fields["names"]),

@@ -1,12 +1,16 @@
 """The input file of a sequencing command, and the options that say how to read it."""
 
 import argparse
+import os
 import re
+from typing import Any
 
 from cglseq._errors import InputError
-from cglseq._instance import Instance, coil_index
+from cglseq._instance import Instance, coil_index, sequence_indices
 from cglseq._io.matrix_layout import LABELS
+from cglseq._io.notices import errors_in
 from cglseq._io.read import read
+from cglseq._io.sequence_file import Listed, read_sequence, split_coils
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -54,3 +58,22 @@ def parse_boundaries(
         for role, text in (("--start", arguments.start), ("--end", arguments.end))
     )
     return start, end
+
+
+def load_order(text: str, instance: Instance) -> Listed:
+    """The order in a file, or in `text` itself if that is coils between commas."""
+    if "," in text and not os.path.exists(text):
+        return Listed(split_coils(text, instance), {})
+    return read_sequence(text, instance)
+
+
+def parse_order(instance: Instance, coils: list[Any], source: str) -> tuple[list[int], bool]:
+    """The indices of every coil but unused stock, and whether the list returns to its start."""
+    returns = len(coils) > 2 and len(coils) == len(instance) + 1 and coils[0] == coils[-1]
+    with errors_in(source if len(source) < 200 else "the list"):
+        typed = [
+            parse_coil(instance, coil, f"position {position}") if isinstance(coil, str) else coil
+            for position, coil in enumerate(coils[: len(coils) - returns], 1)
+        ]
+        order = sequence_indices(instance, typed, "the order", optional=instance.stock, base=1)
+    return order, returns

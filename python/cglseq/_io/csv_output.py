@@ -14,6 +14,11 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     return buffer.getvalue()
 
 
+def for_spreadsheets(text: str) -> str:
+    """With a byte-order mark where Excel needs one to see that the text is UTF-8."""
+    return text if text.isascii() else f"\ufeff{text}"
+
+
 def _inert(cell: object) -> object:
     if isinstance(cell, str) and (
         cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))

@@ -1,5 +1,6 @@
 """Where in a grid the square of costs is, and whether it has a header row and a label column."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -86,7 +87,7 @@ def _without_titles(rows: list[CostRow]) -> list[CostRow]:
     width = sorted(row.extent - row.first for row in filled)[len(filled) // 2]
     narrow = min(3, width - 1) if width > 1 else 0
     last_title = 0
-    for row, below in zip(filled, filled[1:], strict=False):
+    for row, below in itertools.pairwise(filled):
         all_text = row.texts == row.filled
         numbers_follow = below.texts < below.filled and below.filled > 1
         if row.costs[row.first] != TEXT:

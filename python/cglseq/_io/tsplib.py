@@ -29,7 +29,7 @@ def is_tsplib(text: str) -> bool:
 
 
 def parse_tsplib(text: str, *, catsp: bool) -> Instance:
-    """In a `catsp` file, a last node that costs nothing to enter or leave is a dummy, not a coil."""
+    """In a `catsp` file, a last node that costs nothing to enter or leave is only a dummy."""
     header, sections = _split(text)
     size = _dimension(header, spare=int(catsp))
     for key, known in _REQUIRED.items():

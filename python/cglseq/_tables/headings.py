@@ -7,7 +7,7 @@ from cglseq._errors import InputError
 from cglseq._io.notices import listing, quoted
 from cglseq._tables.rules import Rules, column_key
 
-_USUAL_NAMES = {
+USUAL_NAMES = {
     "id": ("coil", "coil id", "coil no", "coil no.", "coil number", "id", "name"),
     "campaign": ("campaign",),
     "stock": ("stock",),
@@ -61,7 +61,7 @@ def resolve(headings: Sequence[str], rules: Rules) -> tuple[dict[str, str], dict
             )
         heading_of[column] = _only(found, column)
     roles = {}
-    for role, usual_names in _USUAL_NAMES.items():
+    for role, usual_names in USUAL_NAMES.items():
         if role in rules.roles:
             if named := rules.roles[role]:
                 roles[role] = heading_of[named]

@@ -1,5 +1,6 @@
 """The raw cells of a coil table, from text, a workbook, a DataFrame or a dict of columns."""
 
+import contextlib
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sized
@@ -90,10 +91,8 @@ def _header(rows: list[Row], rules: Rules) -> tuple[int, int]:
 def _fit(grid: Grid, rules: Rules) -> tuple[int, bool]:
     """How well a separator suits the text. Of equals, the first in `SEPARATORS` is taken."""
     rows: list[Row] = []
-    try:
+    with contextlib.suppress(InputError):  # The rows above a broken quote still tell.
         rows.extend(itertools.islice(_filled_rows(grid), MAX_TITLE_ROWS))
-    except InputError:
-        pass  # The rows above a broken quote still tell the separator.
     if not rows:
         return 0, False
     named, index = _header(rows, rules)

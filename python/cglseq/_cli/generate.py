@@ -1,0 +1,59 @@
+"""`cglseq generate`: write a generated campaign."""
+
+import argparse
+
+from cglseq._cli.common import FEASIBLE, check_output
+from cglseq._errors import InputError
+from cglseq._generate import generate, rules_text
+from cglseq._io.files import as_path, write_atomically
+from cglseq._io.table_output import TABLE_EXTENSIONS, write_tables
+from cglseq._io.write import EXTENSIONS, matrix_text, write
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("coils", type=int, metavar="COILS", help="the number of coils in each campaign")
+    add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same coils")
+    add("--no-twins", action="store_true", help="make no two coils alike")
+    add("--campaigns", type=int, default=1, metavar="N", help="default: 1")
+    add("--stock", type=int, default=0, metavar="N", help="add coils that need not run")
+    add("-o", "--output", metavar="OUT", help=f"{', '.join(EXTENSIONS)}; default: print the matrix")
+    add("--write-rules", metavar="TOML", help="write the rules here, and a coil table to OUT")
+    add("--json", action="store_true", help="print the instance as JSON and nothing else")
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    output, rules = arguments.output, arguments.write_rules
+    extension = as_path(output).suffix.lower() if output else ""
+    if rules and not output:
+        raise InputError("--write-rules needs -o with a .csv or .xlsx file for the coil table")
+    if extension == ".xlsx" and not rules:
+        raise InputError(f"{output}: a workbook holds a coil table; add --write-rules line.toml")
+    check_output(output, TABLE_EXTENSIONS if rules else EXTENSIONS)
+    check_output(rules, (".toml",))
+    keeps_roles = rules or extension == ".json" or (arguments.json and not output)
+    if (arguments.campaigns > 1 or arguments.stock > 0) and not keeps_roles:
+        raise InputError(
+            "a matrix has no place for campaigns or stock; use .json, or --write-rules for a table"
+        )
+    instance = generate(
+        arguments.coils,
+        seed=arguments.seed,
+        twins=not arguments.no_twins,
+        campaigns=arguments.campaigns,
+        stock=arguments.stock,
+    )
+    if rules:
+        columns = instance.columns
+        write_tables(output, {"Coils": [list(columns), *zip(*columns.values(), strict=True)]})
+        write_atomically(rules, rules_text())
+    elif output:
+        write(instance, output)
+    if arguments.json:
+        print(instance.to_json())
+    elif output:
+        print(f"Wrote {output}{f' and {rules}' if rules else ''}: {instance._summary()}")
+    else:
+        print(matrix_text(instance), end="")
+    return FEASIBLE

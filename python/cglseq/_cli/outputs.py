@@ -1,0 +1,58 @@
+"""What a sequencing command prints, and writes with `-o`."""
+
+import argparse
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from cglseq._cli.common import check_output
+from cglseq._instance import Instance
+from cglseq._report.findings import Findings
+from cglseq._report.schedule import Schedule
+from cglseq._report.text import findings_text, result_text
+from cglseq._report.write import REPORT_EXTENSIONS, report_json, write_report
+from cglseq._result import Result
+
+if TYPE_CHECKING:
+    from cglseq._diagnosis import Explanation, Repair
+
+
+def add_output_option(parser: argparse.ArgumentParser) -> None:
+    """Adds `-o`, which may be given several times, as `output`."""
+    what = f"write the result as {', '.join(REPORT_EXTENSIONS)}; may be repeated"
+    parser.add_argument("-o", "--output", action="append", default=[], metavar="OUT", help=what)
+
+
+def check_outputs(arguments: argparse.Namespace, inputs: Iterable[str] = ()) -> None:
+    """Call before solving. FILE and the rules are protected, and so are any further `inputs`."""
+    protected = [getattr(arguments, name, None) for name in ("file", "rules", "config")]
+    protected += inputs
+    for output in arguments.output:
+        check_output(output, REPORT_EXTENSIONS, protected)
+
+
+def emit(
+    arguments: argparse.Namespace,
+    instance: Instance,
+    result: Result,
+    *,
+    explanation: "Explanation | None" = None,
+    repairs: "Iterable[Repair]" = (),
+    text: str | None = None,
+) -> None:
+    """Writes each `-o`, and prints JSON or text. `text` replaces the usual text."""
+    repairs = tuple(repairs)
+    findings = Findings(instance, explanation, repairs)
+    title = f"Coil sequence for {os.path.basename(arguments.file)}"
+    try:
+        for path in arguments.output:
+            write_report(
+                instance, result, path, explanation=explanation, repairs=repairs, title=title
+            )
+    finally:  # A file that cannot be written must not lose the result.
+        if arguments.json:
+            print(report_json(Schedule(instance, result), findings))
+        else:
+            print(text or result_text(instance, result) + findings_text(findings))
+    if arguments.output and not arguments.json:
+        print(f"\nWrote {', '.join(arguments.output)}")

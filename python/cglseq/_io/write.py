@@ -1,0 +1,83 @@
+"""Writing an instance in any of the formats."""
+
+import io
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cglseq._errors import InputError
+from cglseq._instance import (
+    Coil,
+    Instance,
+    as_instance,
+    boundary_indices,
+    plain_row,
+    with_boundaries,
+)
+from cglseq._io.csv_output import csv_text, for_spreadsheets
+from cglseq._io.files import FilePath, as_path, write_atomically
+from cglseq._io.tsplib import tsplib_lines
+
+EXTENSIONS = (".txt", ".csv", ".json", ".npy", ".atsp", ".catsp", ".lp")
+
+
+def write(
+    instance: Instance | ArrayLike,
+    path: FilePath,
+    *,
+    start: Coil | None = None,
+    end: Coil | None = None,
+) -> None:
+    """Writes the instance in the format of the extension, whole or not at all.
+
+    `.json` keeps everything. `.csv` is the matrix with the coils' names, and `.txt` (with `;`) and
+    `.npy` are the bare matrix. `.atsp` and `.catsp` are TSPLIB with the boundary coils. `.lp` is a
+    Miller-Tucker-Zemlin model for a MIP solver, and the only one that `read` does not read back.
+    """
+    instance, target = as_instance(instance), as_path(path)
+    extension = target.suffix.lower()
+    if extension not in EXTENSIONS:
+        raise InputError(f"{path}: the name must end in one of {', '.join(EXTENSIONS)}")
+    if extension in (".txt", ".csv", ".npy") and (start is not None or end is not None):
+        raise InputError(f"{path}: this format has no place for a start or end coil; use .json")
+    first, last = boundary_indices(instance, start, end)
+    content: str | bytes
+    if extension == ".txt":
+        content = matrix_text(instance)
+    elif extension == ".csv":
+        content = _labelled_matrix(instance)
+    elif extension == ".json":
+        content = with_boundaries(instance, first, last).to_json() + "\n"
+    elif extension == ".npy":
+        np.save(buffer := io.BytesIO(), instance.costs)
+        content = buffer.getvalue()
+    elif extension == ".lp":
+        from cglseq._io.mtz import mtz_model
+
+        content = mtz_model(instance, first, last)
+    else:
+        rows, size = _lines(instance, " "), len(instance)
+        if extension == ".catsp" and None in (first, last):
+            # LKH looks for a tour. A dummy that costs nothing opens it.
+            dummy = " ".join("0" * (size + 1))
+            rows, size = itertools.chain((f"{row} 0" for row in rows), [dummy]), size + 1
+        content = "".join(
+            f"{line}\n" for line in tsplib_lines(rows, size, target.stem, first, last)
+        )
+    write_atomically(path, content)
+
+
+def matrix_text(instance: Instance) -> str:
+    return "".join(f"{line}\n" for line in _lines(instance, ";"))
+
+
+def _lines(instance: Instance, separator: str) -> Iterator[str]:
+    return (separator.join(map(str, plain_row(row))) for row in instance.costs)
+
+
+def _labelled_matrix(instance: Instance) -> str:
+    names = instance.names or tuple(map(str, range(len(instance))))
+    rows = ([name, *plain_row(row)] for name, row in zip(names, instance.costs, strict=True))
+    return for_spreadsheets(csv_text([["coil", *names]]) + csv_text(rows))

@@ -1,0 +1,101 @@
+"""A schedule as tables, each a header and rows."""
+
+import itertools
+import math
+
+from cglseq._io.notices import counted
+from cglseq._io.numbers import number_text
+from cglseq._report import wording
+from cglseq._report.schedule import Schedule
+from cglseq._tables.rules import column_key
+
+Table = list[list[object]]
+
+
+def order_table(schedule: Schedule) -> Table:
+    """The planner's own columns in running order, with each transition's cost."""
+    table, steps = schedule.instance._table, schedule.steps
+    steps = steps + ([schedule.closing] if schedule.closing else [])
+    own = table.columns if table else {}
+    roles = table.role_headings if table else {}
+    taken = set(map(column_key, own))
+
+    def heading(name: str) -> str:
+        while column_key(name) in taken:  # A report may well be read again as the next input.
+            name = f"new {name}"
+        return name
+
+    columns: dict[str, list[object]] = {heading("position"): [step.position for step in steps]}
+    if "id" not in roles:
+        named = schedule.instance.names is not None
+        columns[heading("coil")] = [step.label if named else step.coil for step in steps]
+    if schedule.campaigns and "campaign" not in roles:
+        columns[heading("campaign")] = [step.campaign for step in steps]
+    columns |= {name: [values[step.coil] for step in steps] for name, values in own.items()}
+    columns[heading("transition cost")] = [_plain(step.cost) for step in steps]
+    columns[heading("violation")] = [step.violation for step in steps]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _plain(cost: float | None) -> float | None:
+    return int(cost) if cost is not None and cost.is_integer() and cost < 1e15 else cost
+
+
+def campaign_table(schedule: Schedule) -> Table:
+    rows: Table = [["campaign", "coils", "first", "last", "link cost", "cost", "forbidden"]]
+    for name, group in itertools.groupby(schedule.steps, key=lambda step: step.campaign):
+        first, *rest = steps = list(group)
+        if name is None:
+            continue  # The coil that is on the line now.
+        unknown = first.before is not None and first.cost is None
+        link = "forbidden" if first.violation else "unchecked" if unknown else _plain(first.cost)
+        cost = _plain(math.fsum(step.cost or 0 for step in rest))
+        forbidden = sum(bool(step.violation) for step in steps)
+        rows.append([name, len(steps), first.label, steps[-1].label, link, cost, forbidden])
+    return rows
+
+
+def coils_text(schedule: Schedule) -> str:
+    instance, campaigns = schedule.instance, len(schedule.campaigns)
+    text = f"{len(schedule.order):,}" + (f" in {campaigns} campaigns" if campaigns > 1 else "")
+    idle = len(set(instance.stock).difference(schedule.order))
+    return text + (f"; {counted(idle, 'stock coil')} not used" if idle else "")
+
+
+def summary(schedule: Schedule) -> list[tuple[str, str]]:
+    """The verdict, as labels and texts."""
+    result = schedule.result
+    cost = number_text(result.cost)
+    if result.violations:
+        cost += f", and {wording.violations_text(len(result.violations))}"
+    figure, basis = wording.saving(result, schedule.file_order())
+    return [
+        ("Result", wording.headline(result)),
+        ("Coils", coils_text(schedule) + (", as a closed tour" if result.closed else "")),
+        ("Cost", cost),
+        ("Status", wording.proof(result)),
+        ("Saving", f"{figure}: {basis}"),
+        ("Run", wording.run_details(result)),
+    ]
+
+
+def violation_table(schedule: Schedule) -> Table:
+    rows: Table = [["position", "from", "to", "rule"]]
+    return rows + [
+        [step.position, schedule.label(step.before), step.label, step.violation]
+        for step in schedule.violations
+    ]
+
+
+def dearest_table(schedule: Schedule, count: int) -> Table:
+    rows: Table = [["position", "from", "to", "cost", "made up of"]]
+    return rows + [
+        [
+            step.position,
+            schedule.label(step.before),
+            step.label,
+            step.cost,
+            schedule.cost_causes(step) or None,
+        ]
+        for step in schedule.dearest(count)
+    ]
