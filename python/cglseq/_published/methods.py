@@ -28,6 +28,7 @@ _RECIPES = {
     "grasp": _Recipe("grasp", checks=True, local_search=True),
     "ir": _Recipe("ir"),
 }
+PUBLISHED_METHODS = tuple(name for name in _RECIPES if name != "ir")
 
 
 def run_published(
@@ -42,7 +43,7 @@ def run_published(
     """Runs a method. `initial` is valid, with its boundary coils in place."""
     chosen = resolve_params(AntParams, params)
     if run.iterations is None and run.time_limit == math.inf:
-        raise InputError(f"method {method} would never stop: give time_limit or iterations")
+        raise InputError(f"the method {method!r} needs a time_limit or iterations")
     limits = {"iterations": run.iterations, "seed": run.seed, "threads": run.threads}
     plan = _with_defaults(chosen, _RECIPES[method], len(instance)) | limits
     return published.run(instance.costs, start, end, plan, initial, run.control)
