@@ -1,0 +1,201 @@
+"""Plans the runs of a comparison, and carries out those that are not yet on file."""
+
+import contextlib
+import dataclasses
+import hashlib
+import math
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cglseq._errors import InputError, Interrupted
+from cglseq._evaluate import evaluate
+from cglseq._instance import Instance, as_instance
+from cglseq._io.files import FilePath
+from cglseq._io.notices import errors_in
+from cglseq._jobs import DaskClient, completed, opened
+from cglseq._options import one_of, real_number, whole_number
+from cglseq._params import resolve_params
+from cglseq._published import PUBLISHED_METHODS, AntParams
+from cglseq._run import CancelEvent, Progress, Run
+from cglseq._solve import METHODS, solve
+from cglseq.bench._records import RUN_ID_LENGTH, Record, append_record, read_records, write_records
+
+_MAX_RUNS = 500_000
+
+
+class _Job(NamedTuple):
+    record: Record
+    instance: Instance
+    options: dict[str, Any]
+
+
+def run(
+    instances: Mapping[str, Instance | ArrayLike],
+    *,
+    methods: Iterable[str] = PUBLISHED_METHODS,
+    seeds: int = 30,
+    time_limit: float | None = 1.0,
+    iterations: int | None = None,
+    threads: int = 1,
+    params: object = None,
+    proof_time_limit: float = 10.0,
+    output: FilePath | None = None,
+    executor: Executor | DaskClient | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> list[Record]:
+    """Runs each method on each instance with the seeds from 0, the coils shuffled by the seed.
+
+    Args:
+        instances: Instances by name. An `Instance` brings its own `start` and `end`.
+        methods: Any methods of `solve`; by default, the published ones.
+        seeds: Runs of each method on each instance.
+        time_limit, iterations, threads: The limits of each run.
+        params: Parameters of the published methods, as for `solve`.
+        proof_time_limit: Seconds for proving each instance's optimum; 0 for no proofs.
+        output: A CSV file that gets a row as each run ends. Runs already in it are not repeated,
+            unless they failed.
+        executor: As for `solve_many`.
+        progress: Called with the number of runs ended and of all runs.
+
+    Raises:
+        Interrupted: On Ctrl-C. Its `result` is the records so far.
+    """
+    limits = Run(time_limit=time_limit, iterations=iterations, threads=threads)
+    if limits.time_limit == math.inf and iterations is None:
+        raise InputError("give time_limit or iterations, or the runs would never stop")
+    options = {
+        "time_limit": limits.time_limit,
+        "iterations": limits.iterations,
+        "threads": limits.threads,
+    }
+    plan = _plan(instances, methods, seeds, options, resolve_params(AntParams, params))
+    proof_time_limit = real_number("proof_time_limit", proof_time_limit)
+    report = progress or (lambda ended, total: None)
+
+    ended: dict[str, Record] = {}
+    try:
+        with opened(executor) as pool:
+            if output is not None:
+                kept = [r for r in read_records(output) if not (r.error and r.run_id in plan)]
+                write_records(output, kept)
+                ended = {record.run_id: record for record in kept if record.run_id in plan}
+            report(len(ended), len(plan))
+            jobs = {run_id: job for run_id, job in plan.items() if run_id not in ended}
+            size = max(job.instance.costs.nbytes for job in plan.values())
+            optima = {plan[i].record.instance: r.optimum for i, r in ended.items() if r.optimum}
+            optima |= _prove(pool, jobs.values(), optima, proof_time_limit, size)
+            with contextlib.closing(
+                completed(pool, _run_job, jobs.items(), job_bytes=size)
+            ) as ends:
+                for run_id, outcome in ends:
+                    if isinstance(outcome, KeyboardInterrupt) or outcome is None:
+                        continue
+                    if isinstance(outcome, BaseException):
+                        outcome = _failure(plan[run_id].record, outcome)
+                    record = dataclasses.replace(outcome, optimum=optima.get(outcome.instance))
+                    if output is not None:
+                        append_record(output, record)
+                    ended[run_id] = record
+                    report(len(ended), len(plan))
+    except KeyboardInterrupt:
+        raise Interrupted([ended[run_id] for run_id in plan if run_id in ended]) from None
+    if len(ended) < len(plan):  # Ctrl-C reached a worker process alone.
+        raise Interrupted([ended[run_id] for run_id in plan if run_id in ended])
+    return [ended[run_id] for run_id in plan]
+
+
+def _plan(
+    instances: Mapping[str, Instance | ArrayLike],
+    methods: Iterable[str],
+    seeds: int,
+    limits: dict[str, Any],
+    params: AntParams,
+) -> dict[str, _Job]:
+    if not isinstance(instances, Mapping) or not instances:
+        raise InputError("instances must be a dict of at least one instance by name")
+    listed = (
+        methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
+    )
+    chosen = list(dict.fromkeys(one_of("method", method, METHODS) for method in listed))
+    total = len(instances) * len(chosen) * whole_number("seeds", seeds, 1)
+    if not 0 < total <= _MAX_RUNS:
+        raise InputError(f"a comparison has from 1 to {_MAX_RUNS:,} runs, not {total:,}")
+    defaults = dataclasses.asdict(AntParams())
+    changed = {k: value for k, value in dataclasses.asdict(params).items() if value != defaults[k]}
+    plan = {}
+    for name, source in instances.items():
+        with errors_in(name):
+            instance = as_instance(source)
+        matrix = hashlib.sha256(instance.costs.data).hexdigest()
+        for method in chosen:
+            published = method in PUBLISHED_METHODS
+            options = limits | {"params": params if published else None}
+            shown = limits | (changed if published else {})
+            settings = " ".join(f"{k}={value}" for k, value in shown.items() if value is not None)
+            for seed in range(seeds):
+                identity = [str(name), matrix, instance.start, instance.end, method, seed, settings]
+                # The letter keeps a spreadsheet from taking the text for a number.
+                run_id = f"r{hashlib.sha256(ascii(identity).encode()).hexdigest()}"[:RUN_ID_LENGTH]
+                record = Record(
+                    instance=str(name),
+                    coils=len(instance),
+                    method=method,
+                    seed=seed,
+                    settings=settings,
+                    run_id=run_id,
+                )
+                plan[run_id] = _Job(record, instance, options)
+    return plan
+
+
+def _prove(
+    pool: Executor, jobs: Iterable[_Job], known: Iterable[str], time_limit: float, size: int
+) -> dict[str, float]:
+    """The optima that the jobs need and that can be proved in time."""
+    needed = {job.record.instance: (job.instance, time_limit) for job in jobs if time_limit}
+    proofs = [(name, proof) for name, proof in needed.items() if name not in known]
+    outcomes = completed(pool, _optimum, proofs, job_bytes=size)
+    return {name: outcome for name, outcome in outcomes if isinstance(outcome, float)}
+
+
+def _optimum(proof: tuple[Instance, float], stop: CancelEvent | None) -> float | None:
+    result = solve(proof[0], time_limit=proof[1], threads=1, cancel=stop)
+    return result.cost if result.optimal and result.feasible else None
+
+
+def _run_job(job: _Job, stop: CancelEvent | None) -> Record | None:
+    """None if the run was cut short, and so says nothing about its method."""
+    record, instance, options = job
+    order = np.random.default_rng(record.seed).permutation(len(instance))
+    place = np.argsort(order)
+    start, end = (None if coil is None else place[coil] for coil in (instance.start, instance.end))
+    shuffled = Instance(instance.costs[np.ix_(order, order)], start=start, end=end)
+    states: list[Progress] = []
+    result = solve(
+        shuffled,
+        method=record.method,
+        seed=record.seed,
+        cancel=stop,
+        progress=states.append,
+        **options,
+    )
+    if result.stop_reason == "cancelled":
+        return None
+    evaluation = evaluate(instance, order[list(result.sequence)].tolist())
+    return dataclasses.replace(
+        record,
+        violations=len(evaluation.violations),
+        cost=evaluation.cost,
+        iterations=states[-1].iteration,
+        runtime=round(result.runtime, 6),
+        stop_reason=result.stop_reason,
+    )
+
+
+def _failure(record: Record, error: BaseException) -> Record:
+    message = " ".join(f"{type(error).__name__}: {error}".split())
+    return dataclasses.replace(record, error=message[:500])
