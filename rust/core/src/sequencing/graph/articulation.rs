@@ -136,20 +136,28 @@ fn lie_in_one_block<const W: usize>(graph: &Graph<W>, within: Set<W>, coils: Set
         return true;
     };
     let mut once = neighbours(graph, first);
+    let Some(second) = (once & coils).first() else {
+        return coils.without(first).is_empty();
+    };
     let mut swept = Set::only(first);
-    let mut block = swept | (once & coils).first().into_iter().collect();
-    while !coils.is_subset(&block) {
-        let frontier = (block & within) - swept;
-        if frontier.is_empty() {
+    let mut block = swept | Set::only(second);
+    let mut next = second;
+    loop {
+        let row = neighbours(graph, next);
+        block |= once & row & within;
+        once |= row;
+        swept.insert(next);
+        let Some(missing) = (coils - block).first() else {
+            return true;
+        };
+        // A missing coil that can join tends to bring in others like it.
+        next = if (neighbours(graph, missing) & block).has_several() {
+            block.insert(missing);
+            missing
+        } else if let Some(member) = (block - swept).first() {
+            member
+        } else {
             return false;
-        }
-        frontier.find(|coil| {
-            let row = neighbours(graph, coil);
-            block |= once & row;
-            once |= row;
-            coils.is_subset(&block)
-        });
-        swept |= frontier;
+        };
     }
-    true
 }

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::articulation::Articulation;
+use super::chain::Chain;
 use super::components::{Components, Split};
 use super::matching::Matching;
 use super::{Graph, Set};
@@ -67,8 +67,7 @@ pub(crate) struct Check<const W: usize> {
     /// For each push, what it split and the outlook before it.
     undo: Vec<(Split, Outlook)>,
     matching: Matching<W>,
-    /// One for the first component and one for the others, as each remembers what it saw last.
-    articulation: [Articulation<W>; 2],
+    chain: Chain<W>,
 }
 
 impl<const W: usize> Check<W> {
@@ -90,7 +89,7 @@ impl<const W: usize> Check<W> {
             components,
             undo: Vec::with_capacity(size),
             matching: Matching::new(size),
-            articulation: [size; 2].map(Articulation::new),
+            chain: Chain::new(size),
             graph,
         };
         if level == Level::Strong {
@@ -159,7 +158,7 @@ impl<const W: usize> Check<W> {
                 || (self.matching.complete(&self.graph, self.unplaced) && self.is_passable()))
     }
 
-    /// Whether a path might cross each component whole and go straight on to the next.
+    /// Looks only at the components that the last step changed, if the others have passed.
     fn is_passable(&mut self) -> bool {
         let (graph, sets) = (&*self.graph, self.components.sets());
         let lowest = match (self.undo.last(), self.sequence.last()) {
@@ -169,22 +168,9 @@ impl<const W: usize> Check<W> {
             }
             _ => 0,
         };
-        let mut entries = self.first_level();
-        for index in (lowest..sets.len()).rev() {
-            let exits = match index.checked_sub(1) {
-                Some(next) => sets[index] & union_of(&graph.predecessors, sets[next]),
-                None => sets[index],
-            };
-            let articulation = &mut self.articulation[usize::from(index + 1 < sets.len())];
-            if !articulation.allows_path(graph, sets[index], entries, exits) {
-                return false;
-            }
-            if index > lowest {
-                entries = sets[index - 1] & union_of(&graph.successors, exits);
-            }
-        }
-        self.outlook.passable = true;
-        true
+        let entries = self.first_level();
+        self.outlook.passable = self.chain.is_passable(graph, sets, lowest, entries);
+        self.outlook.passable
     }
 
     fn clear_matching(&mut self) {
@@ -203,7 +189,7 @@ impl<const W: usize> Check<W> {
         };
         if self.level == Level::Strong {
             self.clear_matching();
-            self.articulation.iter_mut().for_each(Articulation::forget);
+            self.chain.forget();
         }
     }
 
@@ -218,7 +204,7 @@ impl<const W: usize> Check<W> {
             sequence,
             undo: Vec::with_capacity(size),
             matching: self.matching.clone(),
-            articulation: [size; 2].map(Articulation::new),
+            chain: Chain::new(size),
             ..*self
         }
     }
@@ -250,13 +236,6 @@ impl<const W: usize> Check<W> {
             !placeable
         })
     }
-}
-
-#[inline]
-fn union_of<const W: usize>(rows: &[Set<W>], coils: Set<W>) -> Set<W> {
-    let mut union = Set::EMPTY;
-    coils.for_each(|coil| union |= rows[coil]);
-    union
 }
 
 impl<const W: usize> SurrogateCheck for Check<W> {

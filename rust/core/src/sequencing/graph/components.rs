@@ -93,29 +93,33 @@ fn holds_without<const W: usize>(graph: &Graph<W>, coil: usize, rest: Set<W>) ->
     let Some(pivot) = (after & before).first().or_else(|| after.first()) else {
         return false;
     };
-    reaches(&graph.successors, pivot, rest, after)
-        && reaches(&graph.predecessors, pivot, rest, before)
+    let (forward, backward) = (&graph.successors[..], &graph.predecessors[..]);
+    reaches(forward, backward, pivot, rest, after)
+        && reaches(backward, forward, pivot, rest, before)
 }
 
 /// Whether paths from `pivot` that stay `within` lead to every one of `goals`.
 #[inline]
-fn reaches<const W: usize>(rows: &[Set<W>], pivot: usize, within: Set<W>, goals: Set<W>) -> bool {
+fn reaches<const W: usize>(
+    rows: &[Set<W>],
+    reversed: &[Set<W>],
+    pivot: usize,
+    within: Set<W>,
+    goals: Set<W>,
+) -> bool {
     let mut swept = Set::only(pivot);
-    let mut seen = swept | rows[pivot];
-    if goals.is_subset(&seen) {
-        return true;
-    }
-    loop {
-        let frontier = (seen & within) - swept;
-        if frontier.is_empty() {
+    let mut seen = swept | (rows[pivot] & within);
+    while let Some(goal) = (goals - seen).first() {
+        // A goal next to what has been seen tends to lead to others like it.
+        let coil = if reversed[goal].intersects(&seen) {
+            goal
+        } else if let Some(coil) = (seen - swept).first() {
+            coil
+        } else {
             return false;
-        }
-        if frontier.any(|coil| {
-            seen |= rows[coil];
-            goals.is_subset(&seen)
-        }) {
-            return true;
-        }
-        swept |= frontier;
+        };
+        swept.insert(coil);
+        seen |= swept | (rows[coil] & within);
     }
+    true
 }

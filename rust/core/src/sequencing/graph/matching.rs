@@ -78,27 +78,29 @@ impl<const W: usize> Matching<W> {
 
     /// Matches one more tail, if that is possible.
     pub fn augment(&mut self, graph: &Graph<W>, heads: Set<W>) -> bool {
+        let open_heads = self.open_heads;
+        let can_finish = |tail: usize| graph.successors[tail].intersects(&open_heads);
         let mut unseen = heads;
         let mut tails = self.open_tails;
-        while !tails.is_empty() {
-            let open_heads = self.open_heads;
-            if let Some(tail) = tails.find(|tail| graph.successors[tail].intersects(&open_heads)) {
-                let head = (graph.successors[tail] & open_heads).first();
-                self.flip(tail, head.expect("the sets intersect"));
-                return true;
-            }
-            let mut next = Set::EMPTY;
-            tails.for_each(|tail| {
+        let mut finisher = tails.find(can_finish);
+        while finisher.is_none() && !tails.is_empty() {
+            std::mem::replace(&mut tails, Set::EMPTY).find(|tail| {
                 let found = graph.successors[tail] & unseen;
                 unseen = unseen - found;
-                found.for_each(|head| {
+                let head = found.find(|head| {
                     self.came_from[head] = tail;
-                    next.insert(self.predecessor[head]);
+                    tails.insert(self.predecessor[head]);
+                    can_finish(self.predecessor[head])
                 });
+                finisher = head.map(|head| self.predecessor[head]);
+                finisher.is_some()
             });
-            tails = next;
         }
-        false
+        if let Some(tail) = finisher {
+            let head = (graph.successors[tail] & open_heads).first();
+            self.flip(tail, head.expect("the sets intersect"));
+        }
+        finisher.is_some()
     }
 
     /// Rematches along the search's path, from its last arc back to an open tail.

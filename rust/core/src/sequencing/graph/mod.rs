@@ -1,6 +1,7 @@
 //! The graph of allowed transitions, and the surrogate feasibility check on it.
 
 mod articulation;
+mod chain;
 mod check;
 mod components;
 mod matching;
@@ -29,7 +30,6 @@ impl<const W: usize> Graph<W> {
     pub fn new(problem: &Problem, control: &Control) -> Option<Self> {
         let size = problem.size();
         let mut successors = vec![Set::EMPTY; size];
-        let mut predecessors = vec![Set::EMPTY; size];
         for from in (0..size).filter(|&from| Some(from) != problem.end) {
             if control.should_stop() {
                 return None;
@@ -38,12 +38,11 @@ impl<const W: usize> Graph<W> {
             if let Some(start) = problem.start {
                 row.remove(start);
             }
-            row.for_each(|to| predecessors[to].insert(from));
             successors[from] = row;
         }
         Some(Self {
+            predecessors: Set::transposed(&successors),
             successors,
-            predecessors,
             start: problem.start,
             end: problem.end,
         })

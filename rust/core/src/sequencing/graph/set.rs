@@ -51,6 +51,21 @@ impl<const W: usize> Set<W> {
         set
     }
 
+    /// The columns of a square matrix of bits.
+    pub fn transposed(rows: &[Self]) -> Vec<Self> {
+        let mut columns = vec![Self::EMPTY; rows.len()];
+        for (across, rows) in rows.chunks(BITS).enumerate() {
+            for (down, columns) in columns.chunks_mut(BITS).enumerate() {
+                let mut block = from_fn(|row| rows.get(row).map_or(0, |row| row.0[down]));
+                transpose(&mut block);
+                for (column, word) in columns.iter_mut().zip(block) {
+                    column.0[across] = word;
+                }
+            }
+        }
+        columns
+    }
+
     /// A constant index lets the compiler keep a one-word set out of memory.
     #[inline]
     fn word_of(coil: usize) -> usize {
@@ -81,6 +96,12 @@ impl<const W: usize> Set<W> {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.iter().all(|&word| word == 0)
+    }
+
+    #[inline]
+    pub fn has_several(&self) -> bool {
+        let mut words = self.0.iter().filter(|&&word| word != 0);
+        (words.next()).is_some_and(|word| word & (word - 1) != 0 || words.next().is_some())
     }
 
     #[inline]
@@ -138,6 +159,20 @@ impl<const W: usize> Set<W> {
             kept.0[Self::word_of(coil)] |= u128::from(test(coil)) << (coil % BITS);
         });
         kept
+    }
+}
+
+/// Swaps the two off-diagonal quarters of the block, then of each quarter, and so on.
+fn transpose(block: &mut [u128; BITS]) {
+    let (mut half, mut low_bits) = (BITS / 2, u128::from(u64::MAX));
+    while half > 0 {
+        for row in (0..BITS).filter(|row| row & half == 0) {
+            let difference = ((block[row] >> half) ^ block[row + half]) & low_bits;
+            block[row] ^= difference << half;
+            block[row + half] ^= difference;
+        }
+        half /= 2;
+        low_bits ^= low_bits << half;
     }
 }
 
