@@ -40,6 +40,7 @@ _HOME_OF = {
     "solve": "_solve",
     "solve_many": "_batch",
     "write": "_io.write",
+    "write_report": "_report.write",
 }
 
 if not TYPE_CHECKING:

@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from cglseq._closed import open_tour
+from cglseq._closed import OpenedTour, open_tour
 from cglseq._core import sequencing
 from cglseq._errors import InputError
 from cglseq._evaluate import evaluate_indices
 from cglseq._instance import Coil, Instance, as_instance, boundary_indices, sequence_indices
 from cglseq._options import one_of
+from cglseq._pins import Pinned, apply_pins
 from cglseq._result import HistoryEntry, Result
 from cglseq._run import CancelEvent, Progress, ProgressCallback, Run
 
 _OWN_METHODS = ("auto", "exact", "local")
 METHODS = (*_OWN_METHODS, "as", "acs", "as-ir", "as-ga", "as-ga-ir", "grasp")
+_NO_PINS = ()
 
 
 def solve(
@@ -34,11 +36,13 @@ def solve(
     params: object = None,
     cancel: CancelEvent | None = None,
     closed: bool = False,
-    prefix: Iterable[Coil] = (),
-    together: Iterable[Iterable[Coil]] = (),
-    forbid: Iterable[tuple[Coil, Coil]] = (),
+    prefix: Iterable[Coil] = _NO_PINS,
+    together: Iterable[Iterable[Coil]] = _NO_PINS,
+    forbid: Iterable[tuple[Coil, Coil]] = _NO_PINS,
 ) -> Result:
     """Orders the coils: fewest forbidden transitions first, then lowest cost.
+
+    The instance's stock coils are left out, unless a boundary, a pin or `initial` names them.
 
     Args:
         instance: An `Instance`, or a matrix as an array, nested list or DataFrame.
@@ -75,10 +79,18 @@ def solve(
     instance = as_instance(instance)
     first, last = boundary_indices(instance, start, end)
     order = None if initial is None else sequence_indices(instance, initial, "initial")
+    solved = instance
+    reductions: list[Pinned | OpenedTour] = []
+    if instance.stock or not all(pin is _NO_PINS for pin in (prefix, together, forbid)):
+        idle = set(instance.stock).difference(order or ())
+        pinned = apply_pins(
+            instance, first, last, prefix=prefix, together=together, forbid=forbid, idle=idle
+        )
+        reductions.append(pinned)
+        instance, solved, first, last = pinned.full, pinned.instance, pinned.start, pinned.end
+        order = order and pinned.reduce(order)
     if order is not None:
         _check_boundaries(order, first, last)
-
-    solved, reductions = instance, []
     if closed and (opened := open_tour(solved, first, last, order)):
         reductions.append(opened)
         solved, first, last = opened.instance, opened.start, opened.end

@@ -19,6 +19,7 @@ _COMMANDS = {
     "explain": "say why a set of coils can or cannot be sequenced",
     "repair": "list changes that make a set of coils feasible",
     "generate": "write a generated campaign",
+    "convert": "write an instance in another format, such as TSPLIB or an LP model",
     "bench": "compare methods over instances and seeds",
     "torpedo": "schedule torpedo cars",
     "casting": "schedule steelmaking and continuous casting",
