@@ -1,7 +1,7 @@
 """A validated, immutable sequencing instance."""
 
 import numbers
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -242,10 +242,9 @@ def sequence_indices(
     sequence: Iterable[Coil],
     role: str,
     *,
-    optional: Collection[int] = (),
     base: int = 0,
 ) -> list[int]:
-    """The indices of a sequence that holds every coil once, unless the coil is `optional`.
+    """The indices of a sequence that holds every coil once, though it may leave stock coils out.
 
     Errors count positions from `base`.
     """
@@ -259,7 +258,7 @@ def sequence_indices(
                 f"{role}: coil {coil_label(instance, index)} is at both position "
                 f"{position_of[index]} and {position}"
             )
-    if absent := set(range(len(instance))).difference(position_of, optional):
+    if absent := set(range(len(instance))).difference(position_of, instance.stock):
         missing = [coil_label(instance, index) for index in sorted(absent)]
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         raise InputError(f"{role} leaves out coil {', '.join(missing[:5])}{more}")

@@ -75,5 +75,5 @@ def parse_order(instance: Instance, coils: list[Any], source: str) -> tuple[list
             parse_coil(instance, coil, f"position {position}") if isinstance(coil, str) else coil
             for position, coil in enumerate(coils[: len(coils) - returns], 1)
         ]
-        order = sequence_indices(instance, typed, "the order", optional=instance.stock, base=1)
+        order = sequence_indices(instance, typed, "the order", base=1)
     return order, returns

@@ -17,6 +17,7 @@ TEXT = -math.inf
 _FORBIDDEN = {"inf", "+inf", "infinity", "∞", "nan", "na", "n/a", "#n/a"}
 _ONLY_PLAIN = dict.fromkeys(map(ord, "0123456789.,eE+- ;inf"))
 _MOST_REMEMBERED = 200_000
+_MANY_DISTINCT = 5_000
 
 
 class CostParser(dict[Cell, float]):
@@ -56,7 +57,7 @@ class CostParser(dict[Cell, float]):
         return number.value
 
     def costs(self, cells: list[Cell]) -> Matrix:
-        if len(self) > _MOST_REMEMBERED / 2 and (costs := self._at_once(cells)) is not None:
+        if len(self) > _MANY_DISTINCT and (costs := self._at_once(cells)) is not None:
             return costs
         costs = np.fromiter(map(self.__getitem__, cells), float, len(cells))
         if cells and not isinstance(cells[-1], str):  # True and 1 are the same key.
@@ -94,26 +95,27 @@ class CostRow:
     """One past the last such column; 0 in a blank row."""
     lead: Cell
     """The first cell that is not blank."""
+    filled: int
+    """How many cells are not blank."""
+    texts: int
+    """How many of those are no costs."""
+
+    @classmethod
+    def blank(cls, number: int, cells: int = 0) -> "CostRow":
+        return cls(number, np.full(cells, np.nan), 0, 0, "", 0, 0)
 
     @classmethod
     def parse(cls, row: Row, parser: CostParser) -> "CostRow":
         costs = parser.costs(row.cells)
         filled = np.flatnonzero(~np.isnan(costs))
         if not filled.size:
-            return cls(row.number, costs, 0, 0, "")
-        first = int(filled[0])
-        return cls(row.number, costs, first, int(filled[-1]) + 1, trimmed(row.cells[first]))
+            return cls.blank(row.number, len(costs))
+        first, extent = int(filled[0]), int(filled[-1]) + 1
+        lead, texts = trimmed(row.cells[first]), int(np.count_nonzero(costs == TEXT))
+        return cls(row.number, costs, first, extent, lead, filled.size, texts)
 
     def cost(self, column: int) -> float:
-        return float(self.costs[column]) if column < len(self.costs) else math.nan
-
-    @property
-    def texts(self) -> int:
-        return int(np.count_nonzero(self.costs == TEXT))
-
-    @property
-    def filled(self) -> int:
-        return int(np.count_nonzero(~np.isnan(self.costs)))
+        return self.costs.item(column) if column < len(self.costs) else math.nan
 
 
 def cells_of(grid: Grid, number: int) -> list[Cell]:

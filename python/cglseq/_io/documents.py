@@ -56,7 +56,7 @@ def read_toml(path: FilePath, version: int = 1) -> dict[str, Any]:
 
     text = read_text(path, limit=MAX_TOML_BYTES)
     try:
-        tables = tomllib.loads(text)
+        tables = tomllib.loads(text.replace("\u00a0", " "))  # As pasted from a web page.
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     check_version(tables.pop("version", 1), version, str(path))

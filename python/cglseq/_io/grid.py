@@ -1,11 +1,14 @@
 """Rows of cells: the form that delimited text and worksheets have in common."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 Cell = str | int | float | bool
 """A blank is the empty text."""
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt(ergebnis)?|suma):?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -43,10 +46,15 @@ def trimmed(cell: Cell) -> Cell:
         return cell
     text = cell.strip()
     if not text.isascii():
-        text = text.strip("\u200b\ufeff").strip()
+        text = unicodedata.normalize("NFC", text.strip("\u200b\ufeff").strip())
+        text = text.replace("\u00a0", " ")
     if text.startswith(("'=", "'+", "'-", "'@")):
         return text[1:]
     return text[2:-1] if text.startswith('="') and text[2:].find('"') == len(text) - 3 else text
+
+
+def is_total(name: str) -> bool:
+    return bool(_TOTAL.fullmatch(name))
 
 
 def cell_text(cell: Cell) -> str:

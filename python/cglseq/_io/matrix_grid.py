@@ -1,5 +1,6 @@
 """A cost matrix from a grid: a square of costs, or a long list of from, to and cost."""
 
+import contextlib
 import itertools
 import math
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ import numpy as np
 from cglseq._errors import InputError
 from cglseq._instance import Instance
 from cglseq._io.cost_rows import (
+    TEXT,
     CostParser,
     CostRow,
     cells_of,
@@ -16,29 +18,53 @@ from cglseq._io.cost_rows import (
     needs_settling,
     settled_cost,
 )
-from cglseq._io.grid import Grid
+from cglseq._io.grid import Grid, is_total
 from cglseq._io.long_list import find_list_header, read_long_list
 from cglseq._io.matrix_layout import LABELS_HINT, Layout, find_layout
 from cglseq._io.notices import counted, notice, quoted
 from cglseq._io.numbers import DecimalMark
-from cglseq._matrix import MAX_COILS, Matrix, check_size
+from cglseq._io.pivot import costs_only
+from cglseq._matrix import MAX_COILS, Matrix
 
 # Room for titles, labels, notes and spacing around the largest matrix.
 _SPARE = 100
 _TABLE_HINT = "; if this is a table of coils, give the line's rules with --rules (rules= in Python)"
 
 
+class _TooLarge(InputError):
+    """There is no point in looking at the grid a second time."""
+
+
 def read_matrix(grid: Grid, decimal: str | None, labels: str | None) -> Instance:
     parser = CostParser(DecimalMark(decimal, grid.separator))
     if labels is None and (header := find_list_header(grid)):
         return read_long_list(grid, header, parser)
+    try:
+        return _read_square(grid, parser, labels)
+    except InputError as error:
+        if labels in (None, "both") and not isinstance(error, _TooLarge):
+            with contextlib.suppress(InputError):
+                if bare := costs_only(grid):
+                    instance = _read_square(
+                        bare, CostParser(DecimalMark(decimal, grid.separator)), "both"
+                    )
+                    notice(f"{grid.source}: totals and remarks beside the costs are left out")
+                    return instance
+        raise
+
+
+def _read_square(grid: Grid, parser: CostParser, labels: str | None) -> Instance:
     rows = _cost_rows(grid, parser)
     try:
         layout = find_layout(grid, rows, labels)
-        check_size(len(layout.rows))
     except InputError as error:
         raise type(error)(f"{error}{_TABLE_HINT if _looks_like_table(rows) else ''}") from None
-    costs = _square(grid, layout)
+    if len(layout.rows) > MAX_COILS:
+        raise _TooLarge(f"{len(layout.rows):,} coils are more than the limit of {MAX_COILS:,}")
+    names, order = _names(grid, layout)
+    if names and is_total(names[-1]):
+        raise InputError(f"{grid.row_word} {layout.rows[-1].number}: totals are not a coil")
+    costs = _square(grid, layout, order or range(len(layout.rows)))
     del rows
     if needs_settling(parser):
         _settle(grid, layout, costs, parser.mark)
@@ -47,8 +73,6 @@ def read_matrix(grid: Grid, decimal: str | None, labels: str | None) -> Instance
             f"{grid.source}: {counted(blanks, 'blank cell')} among {len(costs):,} coils "
             "read as forbidden transitions"
         )
-    names, order = _names(grid, layout)
-    layout.rows.clear()
     return Instance(costs if order is None else costs[:, order], names)
 
 
@@ -61,36 +85,31 @@ def _cost_rows(grid: Grid, parser: CostParser) -> list[CostRow]:
     rows: list[CostRow] = []
     filled = 0
     for row in grid.rows():
-        rows.append(CostRow.parse(row, parser))
-        filled += bool(rows[-1].extent)
-        # Told from the first full row, so that the refusal does not wait for all the others.
-        if (width := rows[-1].filled) > MAX_COILS + 1 or _one_too_many(rows[-1]):
-            raise InputError(
-                f"{grid.row_word} {row.number} has {width:,} cells, for more coils than the limit "
-                f"of {MAX_COILS:,}"
-            )
-        if len(row.cells) > MAX_COILS + _SPARE:
-            raise InputError(
-                f"{grid.row_word} {row.number} has more cells than {MAX_COILS:,} coils need"
+        rows.append(last := CostRow.parse(row, parser))
+        filled += bool(last.extent)
+        # Told from the first rows, so that the refusal does not wait for all the others.
+        unnamed = last.filled > MAX_COILS and last.costs[last.first] in (-1, math.inf)
+        if unnamed or last.filled > MAX_COILS + 1 or len(row.cells) > MAX_COILS + _SPARE:
+            raise _TooLarge(
+                f"{grid.row_word} {row.number} has {len(row.cells):,} cells, for more coils than "
+                f"the limit of {MAX_COILS:,}"
             )
         if filled > MAX_COILS + _SPARE or len(rows) > 4 * MAX_COILS:
             hint = _TABLE_HINT if _looks_like_table(rows) else ""
-            raise InputError(f"there are more rows than the limit of {MAX_COILS:,} coils{hint}")
+            raise _TooLarge(f"there are more rows than the limit of {MAX_COILS:,} coils{hint}")
     return rows
 
 
-def _one_too_many(row: CostRow) -> bool:
-    """Whether a row of one cell more than the limit starts with a cost, and so has no label."""
-    return row.filled > MAX_COILS and row.costs[row.first] in (-1, math.inf)
-
-
-def _square(grid: Grid, layout: Layout) -> Matrix:
+def _square(grid: Grid, layout: Layout, column_of: Sequence[int]) -> Matrix:
     size = len(layout.rows)
     costs = np.full((size, size), np.nan)
+    dashed = all(cost == TEXT for cost in layout.diagonal())
     for index, row in enumerate(layout.rows):
         cells = row.costs[layout.margin : layout.margin + size]
         costs[index, : len(cells)] = cells
-        costs[index, index] = math.inf  # Whatever is written there, even a dash, is ignored.
+        own = column_of[index]  # A coil's cost to itself is ignored.
+        if dashed or costs[index, own] != TEXT:
+            costs[index, own] = math.inf
         faults = np.flatnonzero((costs[index] < 0) & (costs[index] != -1))
         if faults.size:
             column = layout.margin + int(faults[0])
@@ -107,7 +126,7 @@ def _settle(grid: Grid, layout: Layout, costs: Matrix, mark: DecimalMark) -> Non
         if (index := index_of.get(number)) is None:
             continue
         for column, cell in enumerate(itertools.islice(cells, layout.margin, None)):
-            if column != index and column < len(costs):
+            if column < len(costs) and costs[index, column] != math.inf:
                 try:
                     costs[index, column] = settled_cost(cell, costs.item(index, column), mark)
                 except InputError as error:
@@ -118,15 +137,20 @@ def _settle(grid: Grid, layout: Layout, costs: Matrix, mark: DecimalMark) -> Non
 def _names(grid: Grid, layout: Layout) -> tuple[list[str] | None, list[int] | None]:
     """The coils' names, and the order of the columns where it is not that of the rows."""
     above, beside, word = layout.header_names, layout.row_names, grid.row_word
-    if above is not None and layout.header is not None:
+    if layout.header is not None:
         number = layout.header.number
         _check_names(above, [grid.place(number, layout.margin + n) for n in range(len(above))])
-    if beside is not None:
+    if beside:
         _check_names(beside, [f"{word} {row.number}" for row in layout.rows])
     positions = list(map(str, range(len(layout.rows))))
-    names, order = beside or above, None
+    names, order = beside or above or None, None
     if above and beside and above != beside:
         column_of = {name: column for column, name in enumerate(above)}
+        folded = {name.casefold(): column for name, column in column_of.items()}
+        if len(folded) == len({name.casefold() for name in beside}) == len(above):
+            column_of = {
+                name: folded[name.casefold()] for name in beside if name.casefold() in folded
+            }
         lone = [index for index, name in enumerate(beside) if name not in column_of]
         if not lone:
             order = [column_of[name] for name in beside]

@@ -1,4 +1,8 @@
-"""Where in a grid the square of costs is, and whether it has a header row and a label column."""
+"""Where in a grid the square of costs is, and whether it has a header row and a label column.
+
+Names may be numbers and blanks may be costs, so no single cell tells. Every reading that gives a
+square is listed, and the one with the least doubt is taken. A tie is an error, never a guess.
+"""
 
 import itertools
 import math
@@ -8,160 +12,262 @@ from dataclasses import dataclass
 import numpy as np
 
 from cglseq._errors import InputError
-from cglseq._io.cost_rows import TEXT, CostRow, cells_of
-from cglseq._io.grid import Grid, cell_text
+from cglseq._io.cost_rows import TEXT, CostRow
+from cglseq._io.delimited import SPACES
+from cglseq._io.grid import Grid, cell_text, trimmed
 from cglseq._io.notices import counted, notice
+from cglseq._io.numbers import parse_number
 from cglseq._io.workbook import NothingHere
 
 LABELS = ("none", "header", "column", "both")
 LABELS_HINT = "--labels none, header, column or both (labels= in Python) says which names there are"
+_MOST_TITLE_ROWS = 50
+_MOST_NUMBERS_IN_TITLE = 2
+_UNFIT = math.inf
 
 
 @dataclass
 class Layout:
+    labels: str
     rows: list[CostRow]
     """One a coil."""
     margin: int
     """The column of the first cost."""
-    header: CostRow | None = None
-    header_names: list[str] | None = None
-    row_names: list[str] | None = None
+    header: CostRow | None
+    header_names: list[str]
+    row_names: list[str]
+    titles: list[CostRow]
+    """The filled rows that this reading leaves out."""
 
     def diagonal(self) -> list[float]:
         return [row.cost(self.margin + index) for index, row in enumerate(self.rows)]
 
-    def diagonal_is_marked(self) -> bool:
-        """Whether no coil has a cost to itself: the sign that rows and columns line up."""
-        return not any(0 < cost < math.inf for cost in self.diagonal())
-
-    def blanks(self) -> int:
-        """The blank cells off the diagonal."""
-        size = len(self.rows)
-        squares = (row.costs[self.margin : self.margin + size] for row in self.rows)
-        filled = sum(np.count_nonzero(~np.isnan(costs)) for costs in squares)
-        return int(size * size - filled - np.isnan(self.diagonal()).sum())
-
 
 def find_layout(grid: Grid, rows: list[CostRow], labels: str | None) -> Layout:
-    rows = _without_titles(rows)
-    filled = [row for row in rows if row.extent]
-    margin = min(row.first for row in filled)
-    heads = [cell_text(cell) for cell in cells_of(grid, filled[0].number)[: filled[0].extent]]
-    labels = labels or _guess_labels(grid, filled, margin, heads[margin:])
-    header = filled[0] if labels in ("header", "both") else None
-    body = [row for row in rows if header is None or row.number > header.number]
-    if labels in ("column", "both"):
-        body = _without_footers([row for row in body if row.extent], heads if header else [])
-        layout = Layout(body, margin + 1, header, row_names=_leads(body, margin))
-        if header:
-            # R, and any text aligned with spaces, leave the corner out.
-            no_corner = (
-                header.first == margin
-                and len(heads) - margin == len(body)
-                and (heads[margin] in (layout.row_names or ()) or header.extent < _extent(body))
-            )
-            layout.header_names = heads[margin + (not no_corner) :]
-    elif header:
-        names = heads[header.first :]
-        layout = _unlabelled(grid, _without_footers(body, []), header.first, len(names))
-        layout.header, layout.header_names = header, names
-    else:
-        layout = _unlabelled(grid, _without_footers(body, []), margin, None)
-    _check_square(grid, layout)
-    return layout
-
-
-def _extent(rows: Sequence[CostRow]) -> int:
-    return max((row.extent for row in rows), default=0)
-
-
-def _leads(rows: Sequence[CostRow], margin: int) -> list[str]:
-    return [cell_text(row.lead) if row.first == margin else "" for row in rows]
-
-
-def _without_titles(rows: list[CostRow]) -> list[CostRow]:
-    """Leaves out the rows of text above the header, or else above the first costs."""
-    filled = [row for row in rows if row.extent]
-    if not filled:
+    if not any(row.filled for row in rows):
         raise NothingHere("the cost matrix is empty")
-    width = sorted(row.extent - row.first for row in filled)[len(filled) // 2]
-    narrow = min(3, width - 1) if width > 1 else 0
-    last_title = 0
-    for row, below in itertools.pairwise(filled):
-        all_text = row.texts == row.filled
-        numbers_follow = below.texts < below.filled and below.filled > 1
-        if row.costs[row.first] != TEXT:
-            break
-        is_comment = str(row.lead).startswith("#") and row.cost(row.first + 1) == TEXT
-        is_short = row.filled <= narrow and (all_text or 2 * below.texts > below.filled > 2)
-        is_header = all_text and abs(row.filled - (len(filled) - filled.index(below))) <= 1
-        is_spaced = all_text and (not numbers_follow or row.filled != below.filled)
-        if row.filled > 1 and is_header and not is_comment and row.filled >= width - 1:
-            break
-        if not (is_short or is_comment or (is_spaced and abs(row.filled - width) > 1)):
-            break
-        last_title = row.number
-    if all(row.texts == row.filled for row in filled) and len(filled) != 2:
-        raise NothingHere("there are no costs, only text")
-    return [row for row in rows if row.number > last_title]
+    readings = list(_readings(grid, rows, [labels] if labels else LABELS))
+    squares = (layout for layout in readings if _is_square(grid, layout))
+    doubts = [(_doubt(grid, layout, told=bool(labels)), layout) for layout in squares]
+    ranked = sorted((pair for pair in doubts if pair[0] < _UNFIT), key=lambda pair: pair[0])
+    if not ranked:
+        if all(row.texts == row.filled for row in rows):
+            raise NothingHere("there are no costs, only text")
+        raise InputError(_shape_fault(grid, min(readings, key=_misfit)))
+    least, best = ranked[0]
+    if any(doubt == least and other.labels != best.labels for doubt, other in ranked):
+        raise InputError(f"the first row or column may be coil names or costs; {LABELS_HINT}")
+    names = best.header_names or best.row_names
+    numbered = best.labels in ("header", "column") and _could_be_costs(names)
+    if not labels and numbered and not _count_up(names):
+        part = "row" if best.header else "column"
+        notice(f"{grid.source}: the first {part} is read as coil names; {LABELS_HINT}")
+    return best
 
 
-def _without_footers(rows: list[CostRow], names: Sequence[str]) -> list[CostRow]:
-    """Leaves out notes below the last costs. A label with no costs beside it is not a note."""
-    end = len(rows)
-    for index in range(len(rows) - 1, 0, -1):
-        row = rows[index]
-        if row.extent and (row.texts < row.filled or cell_text(row.lead) in names):
-            break
-        if row.extent and (index >= _extent(rows[:index]) - rows[0].first - bool(names)):
-            end = index
-    return rows[:end]
+def _readings(grid: Grid, rows: list[CostRow], choices: Sequence[str]) -> Iterator[Layout]:
+    filled = [row for row in rows if row.filled]
+    may_be_titles = list(itertools.takewhile(_may_be_note, filled[:_MOST_TITLE_ROWS]))
+    may_be_footers = list(itertools.takewhile(_may_be_footer, filled[:-_MOST_TITLE_ROWS:-1]))
+    tops = filled[: len(may_be_titles) + 1]
+    first_rows = itertools.takewhile(lambda row: row.number <= tops[-1].number, grid.rows())
+    cells = {row.number: row.cells for row in first_rows}
+    for above, below in itertools.product(range(len(tops)), range(len(may_be_footers) + 1)):
+        # Between titles and footers, at most one side is long: they would not be notes otherwise.
+        if above + below >= len(filled) or min(above, below) > 8:
+            continue
+        block, titles = filled[above : len(filled) - below], filled[:above] + may_be_footers[:below]
+        heads = [cell_text(trimmed(cell)) for cell in cells[block[0].number][: block[0].extent]]
+        left = min(row.first for row in block)
+        after = filled[above - 1].number if above else 0
+        before = filled[-below].number if below else math.inf
+        spaced = [row for row in rows if after < row.number < before]
+        for labels in choices:
+            yield from _layouts(grid, labels, block, spaced, heads, left, titles)
 
 
-def _guess_labels(grid: Grid, filled: list[CostRow], margin: int, heads: list[str]) -> str:
-    top, rest = filled[0], filled[1:]
-    leads = _leads(rest, margin)
-    text_above = 2 * np.count_nonzero(top.costs[margin + 1 :] == TEXT) >= max(len(heads) - 1, 1)
-    text_beside = 2 * sum(row.cost(margin) == TEXT for row in rest) >= max(len(rest), 1)
-    if len(filled) < 4:  # One stray word in a tiny matrix is a fault, not a label.
-        text_above &= top.texts >= top.filled - (top.filled > 2)
-        text_beside &= all(row.cost(margin) == TEXT for row in rest)
-        text_beside &= text_above or not 0 <= abs(top.cost(margin)) < math.inf
-    if text_above and text_beside:
-        return "both"
-    if rest and _names_agree(grid, top, rest, margin, heads, leads):
-        return "both"
-    if text_above:
-        return (
-            "both"
-            if len(heads) == len(rest) + 1 == _extent(rest) - margin
-            and top.cost(margin + 1) == TEXT
-            and _are_ids(leads)
-            and Layout(rest, margin + 1).diagonal_is_marked()
-            else "header"
+def _may_be_note(row: CostRow) -> bool:
+    return row.cost(row.first) == TEXT and row.filled - row.texts <= _MOST_NUMBERS_IN_TITLE
+
+
+def _may_be_footer(row: CostRow) -> bool:
+    return row.texts == row.filled
+
+
+def _layouts(
+    grid: Grid,
+    labels: str,
+    block: list[CostRow],
+    spaced: list[CostRow],
+    heads: list[str],
+    left: int,
+    titles: list[CostRow],
+) -> Iterator[Layout]:
+    """`block` is the filled rows to read, and `spaced` the same with the blank ones around them."""
+    header = block[0] if labels in ("header", "both") else None
+    body = block[1:] if header else block
+    if labels in ("column", "both"):
+        beside = [cell_text(row.lead) if row.first == left else "" for row in body]
+        # R, and any text aligned with spaces, leave the corner out.
+        no_corner = len(heads) - left == len(body) and block[0].first == left
+        above = heads[left + (not no_corner) :] if header else []
+        yield Layout(labels, body, left + 1, header, above, beside, titles)
+        return
+    # With no label beside it, a blank row may be spacing, or a coil that nothing can follow.
+    rest = [row for row in spaced if header is None or row.number > header.number]
+    if grid.separator is None:  # A sheet does not store a blank last row.
+        rest.append(CostRow.blank(spaced[-1].number + 1))
+    top, bottom = (rest.index(body[0]), rest.index(body[-1]) + 1) if body else (0, 0)
+    spans = {
+        (start, end)
+        for start in (0, max(top - 1, 0), top)
+        for end in (bottom, bottom + 1, len(rest))
+    }
+    choices = {tuple(body): None} | dict.fromkeys(
+        tuple(rest[start:end]) for start, end in sorted(spans)
+    )
+    margins = [header.first] if header else sorted({0, max(left - 1, 0), left}, reverse=True)
+    for rows, margin in itertools.product(choices, margins):
+        yield Layout(
+            labels, list(rows), margin, header, heads[margin:] if header else [], [], titles
         )
-    if text_beside:
-        return "column" if top.cost(margin) == TEXT else "both"
-    if top.texts == top.filled == 1 == len(rest) == rest[0].filled:
-        return "header"
-    # Labels that are numbers show only in the shape, which a damaged matrix may have too.
-    width = _extent(filled) - margin
-    for labels, fits, ids, square in (
-        ("header", len(rest) == len(heads) >= width, heads, Layout(rest, margin)),
-        ("column", len(filled) == width - 1, _leads(filled, margin), Layout(filled, margin + 1)),
+
+
+def _is_square(grid: Grid, layout: Layout) -> bool:
+    size = len(layout.rows)
+    if not size or (layout.header and len(layout.header_names) != size):
+        return False
+    right, left = layout.margin + size, layout.margin - bool(layout.row_names)
+    # In text, every cell has its separator. A sheet's rows end at their last filled cell.
+    least = 0 if grid.separator is None else right
+    return all(
+        row.extent <= right and len(row.costs) >= least and (row.first >= left or not row.filled)
+        for row in layout.rows
+    )
+
+
+def _doubt(grid: Grid, layout: Layout, *, told: bool) -> float:
+    """How much of a reading is unusual. The weights only rank readings that all give a square."""
+    diagonal, size = layout.diagonal(), len(layout.rows)
+    kinds = {"blank" if math.isnan(cost) else cost for cost in diagonal}
+    lines_up = len(kinds) == 1 and not 0 < diagonal[0] < math.inf
+    doubt = (0 if lines_up else 3) + (0 if told else _doubt_of_names(layout, lines_up))
+    doubt += _doubt_of_titles(grid, layout)
+
+    labels = sum(map(bool, layout.row_names))
+    filled = sum(row.filled for row in layout.rows) - labels
+    texts = sum(row.texts for row in layout.rows) - sum(
+        row.cost(layout.margin - 1) == TEXT for row in layout.rows if layout.row_names
+    )
+    if texts > (size if kinds == {TEXT} else 0):
+        if layout.rows[0].texts > max(layout.rows[0].filled - 2, 1) and texts < 2 * size:
+            return _UNFIT  # That row is a header.
+        doubt += 20  # If this is still the best, reading the costs will name the cell.
+    if texts == filled and (
+        filled or layout.labels == "none" or (size == 1 and layout.labels != "both")
     ):
-        if fits and _are_ids(ids) and not Layout(filled[:width], margin).diagonal_is_marked():
-            counts = _count_up(ids)
-            if square.diagonal_is_marked() or (counts and len(ids) > 3):
-                if not counts:
-                    part = "row" if labels == "header" else "column"
-                    notice(f"{grid.source}: the first {part} is read as coil names; {LABELS_HINT}")
-                return labels
-    return "none"
+        return _UNFIT
+    if filled + sum(map(math.isnan, diagonal)) < size * size:
+        doubt += _doubt_of_blanks(grid, layout, diagonal)
+    if "blank" in kinds and len(kinds) > 1 and layout.labels == "none" and not told:
+        # A blank corner, above ids that do not match those beside it.
+        top = layout.rows[0]
+        if math.isnan(diagonal[0]) and top.filled == size - 1 and -1 not in top.costs and size > 3:
+            return _UNFIT
+    return doubt
+
+
+def _doubt_of_titles(grid: Grid, layout: Layout) -> float:
+    """What is left out must not look like a header, or like more of the data."""
+    size = len(layout.rows)
+    with_numbers = sum(row.filled > row.texts for row in layout.titles)
+    wide = (row for row in layout.titles if row.filled >= max(size, 2) and row.lead != "#")
+    may_be_words = grid.separator == SPACES and size <= 3 and not layout.row_names
+    has_header = layout.header and not _could_be_costs(layout.header_names)
+    if with_numbers >= size or (any(wide) and not has_header and not may_be_words):
+        return _UNFIT
+    # A lone name right beside the other rows may be a coil that nothing can follow.
+    ends = (layout.rows[0].number - 1, layout.rows[-1].number + 1) if layout.row_names else ()
+    touching = sum(row.number in ends and len(row.costs) > size for row in layout.titles)
+    return 0.1 * len(layout.titles) + 2 * (with_numbers + touching)
+
+
+def _doubt_of_blanks(grid: Grid, layout: Layout, diagonal: list[float]) -> float:
+    """A blank edge is more likely spacing or damage than a coil, unless the diagonal is blank."""
+    rows, right = layout.rows, layout.margin + len(layout.rows)
+    blank_rows = sum(not row.filled for row in rows)
+    blank_sides = max(row.extent for row in rows) < right
+    if not layout.row_names:
+        blank_sides += all(row.first > layout.margin or not row.filled for row in rows)
+    edges = (0 if layout.row_names else blank_rows) + (0 if layout.header else blank_sides)
+    if edges and not all(map(math.isnan, diagonal)):
+        return _UNFIT
+    if edges and grid.separator is not None and not layout.row_names and not layout.margin:
+        # The separators themselves mark out this square, with at most one more at each line's end.
+        spare = max(len(row.costs) for row in rows) - right
+        if spare < 2:
+            return -1 + spare / 2 - len(rows) / 1e4
+    return 1 + min(edges, 4) / 4
+
+
+def _doubt_of_names(layout: Layout, lines_up: bool) -> float:
+    above, beside = layout.header_names, layout.row_names
+    if layout.header and str(layout.header.lead) == "#":
+        return _UNFIT
+    if layout.labels == "none":
+        return (
+            0 if _could_be_costs([cell_text(row.lead) for row in layout.rows if row.filled]) else 2
+        )
+    if layout.labels == "both":
+        return _doubt_of_both(layout)
+    names = above or beside
+    if not _could_be_costs(names):
+        # The first row of a matrix that has names beside it is not a header too.
+        return 0 if len(set(names)) > len(names) / 2 or len(names) == 1 else _UNFIT
+    if _count_up(names) and (lines_up or len(names) > 3):
+        return 0 if len(names) > 2 else 1.5
+    return 2.5 if lines_up and len(names) > 2 and _are_ids(names) else _UNFIT
+
+
+def _doubt_of_both(layout: Layout) -> float:
+    above, beside = layout.header_names, layout.row_names
+    shared = len({name.casefold() for name in above} & {name.casefold() for name in beside})
+    if not (_could_be_costs(above) and _could_be_costs(beside)):
+        numbered = _count_up(above) or _count_up(beside)
+        return (
+            -1
+            if shared == len(above)
+            else 0.5
+            if numbered and len(above) > 1
+            else 10
+            if shared
+            else 30
+        )
+    header = layout.header
+    corner = header.cost(layout.margin - 1) if header and header.extent > len(above) else math.nan
+    if not (corner == TEXT or math.isnan(corner)) or 2 * shared <= len(above):
+        return _UNFIT
+    if not all(name[:1].isalnum() for name in above + beside):
+        return _UNFIT
+    # A symmetric matrix with a blank diagonal looks just the same.
+    rows, margin = layout.rows[:50], layout.margin
+    square = np.array([[row.cost(margin + n) for n in range(len(rows))] for row in rows])
+    is_symmetric = above == beside and np.array_equal(square, square.T, equal_nan=True)
+    return 0 if is_symmetric and not (_count_up(above) and len(above) > 2) else -1
+
+
+def _could_be_costs(names: Sequence[str]) -> bool:
+    """Whether most are numbers without leading zeros, or marks of a forbidden transition."""
+
+    def is_cost(name: str) -> bool:
+        padded = name[:1] == "0" and name[1:2].isdigit()
+        return name.lower() in ("", "inf", "nan") or (not padded and parse_number(name) is not None)
+
+    return 2 * sum(map(is_cost, names)) > len(names)
 
 
 def _are_ids(names: Sequence[str]) -> bool:
-    return len(set(names)) == len(names) > 1 and all(name[:1].isalnum() for name in names)
+    return len(set(names)) == len(names) and all(name.isdigit() for name in names)
 
 
 def _count_up(names: Sequence[str]) -> bool:
@@ -169,101 +275,38 @@ def _count_up(names: Sequence[str]) -> bool:
     return any(list(names) == list(map(str, range(n, n + len(names)))) for n in (0, 1))
 
 
-def _names_agree(
-    grid: Grid, top: CostRow, rest: list[CostRow], margin: int, heads: list[str], leads: list[str]
-) -> bool:
-    """Whether the first row and column are the same names, though they look like costs."""
-    corner = top.cost(margin)
-    if len(heads) == len(rest) and _extent(rest) - margin > len(heads):
-        return set(heads) == set(leads) and len(set(leads)) == len(leads)
-    if len(heads) != len(rest) + 1 or not (corner == TEXT or math.isnan(corner)):
-        return False
-    names = heads[1:]
-    if not all(name[:1].isalnum() for name in names + leads):
-        return False
-    shared = len(set(names) & set(leads))
-    if corner == TEXT or not np.isnan(Layout(rest, margin + 1).diagonal()).all():
-        return 2 * shared > len(names) or (corner != TEXT and _are_ids(names) and _are_ids(leads))
-    # The corner may be the first cell of a blank diagonal.
-    if shared < len(names) - (len(names) > 9):
-        return False
-    if len(names) > 2 and _count_up(names):
-        return True
-    symmetric = all(
-        row.cost(margin + 1 + j) == other.cost(margin + 1 + i)
-        for i, row in enumerate(rest[:50])
-        for j, other in enumerate(rest[:i])
+def _misfit(layout: Layout) -> float:
+    """Of readings that give no square, the least is the one that the error is worded for."""
+    if not layout.rows:
+        return _UNFIT
+    names = [names for names in (layout.header_names, layout.row_names) if names]
+    ids = len(names) == 2 and 2 * len(set(names[0]) & set(names[1])) > len(names[0])
+    as_names = 0 if ids else 1000 * sum(map(_could_be_costs, names))
+    texts = sum(np.count_nonzero(row.costs[layout.margin :] == TEXT) for row in layout.rows[:99])
+    lost = sum(row.filled - row.texts + 0.1 for row in layout.titles)
+    return float(
+        as_names + texts + lost + sum(not row.filled for row in layout.rows) - layout.margin / 100
     )
-    if (symmetric and names == leads) or len(names) < 4:
-        raise InputError(f"the first row and column may be coil names or costs; {LABELS_HINT}")
-    return True
 
 
-def _unlabelled(grid: Grid, rows: list[CostRow], margin: int, size: int | None) -> Layout:
-    """With no labels, a blank row or column may be spacing, or a coil with no neighbour."""
-    filled = [row for row in rows if row.extent]
-    plain = Layout(filled, margin)
-    fits = len(filled) == (size or _extent(filled) - margin)
-    if fits and not plain.blanks():
-        return plain
-    if grid.separator is None and rows:  # A sheet does not store a blank last row.
-        rows = [*rows, CostRow(rows[-1].number + 1, np.empty(0), 0, 0, "")]
-    for layout in _squares(rows, filled, margin, size):
-        in_lines = grid.separator is None or all(
-            len(row.costs) >= layout.margin + len(layout.rows) for row in layout.rows
-        )
-        # Where -1 or inf marks the forbidden, a blank column is one that is missing.
-        marked = any(((row.costs == -1) | (row.costs == math.inf)).sum() > 1 for row in filled)
-        blanks_in_use = any(row.filled < _extent(filled) - margin for row in filled)
-        if in_lines and layout.diagonal_is_marked() and (blanks_in_use or not marked):
-            whole = len(layout.rows) == len(filled) == _extent(filled) - layout.margin
-            if whole or blanks_in_use or 0 in layout.diagonal():
-                return layout
-    return plain
-
-
-def _squares(
-    rows: list[CostRow], filled: list[CostRow], margin: int, size: int | None
-) -> Iterator[Layout]:
-    """The squares that hold every filled cell, the likelier first."""
-    if not filled:
-        yield Layout(rows[:size], margin)
-        return
-    top, bottom = rows.index(filled[0]), rows.index(filled[-1]) + 1
-    choices = [rows[:bottom], rows[top:bottom], filled, rows[: bottom + 1], rows[top : bottom + 1]]
-    exact = [rows] if all(len(row.costs) == len(rows) for row in rows) else []
-    for choice in exact + choices:
-        for left in (margin,) if size else dict.fromkeys((0, margin)):
-            if len(choice) == (size or len(choice)) >= _extent(filled) - left:
-                yield Layout(choice, left)
-
-
-def _check_square(grid: Grid, layout: Layout) -> None:
+def _shape_fault(grid: Grid, layout: Layout) -> str:
     size, word = len(layout.rows), grid.row_word
-    if not size:
-        raise NothingHere("there are no costs below the header")
-    # In text, every cell has its separator. A sheet's rows end at their last filled cell.
+    extent = max((row.extent for row in layout.rows), default=0)
     widths = [
-        max(row.extent, min(len(row.costs), layout.margin + size)) - layout.margin
+        max(row.extent, extent if grid.separator is None else min(len(row.costs), extent))
+        - layout.margin
         for row in layout.rows
     ]
-    if grid.separator is None:
-        blanks_in_use = len(set(widths)) > 1 or layout.row_names or layout.header_names
-        widths = [max(width, size) if blanks_in_use else width for width in widths]
-    usual = sorted(widths)[size // 2] if size not in widths or size > 3 else size
+    usual = size if size in widths and size < 4 else sorted(widths or [0])[size // 2]
     for row, width in zip(layout.rows, widths, strict=True):
         if width != usual:
-            raise InputError(
-                f"{word} {row.number} has {counted(max(width, 0), 'cost')}, but the other {word}s "
-                f"have {usual}"
-            )
-    if usual != size:
-        raise InputError(
-            f"the cost matrix must be square, but has {counted(size, 'row')} of "
-            f"{counted(usual, 'cost')}" + (f"; {LABELS_HINT}" if abs(usual - size) == 1 else "")
-        )
-    if layout.header and layout.header_names is not None and len(layout.header_names) != size:
-        raise InputError(
-            f"{word} {layout.header.number}: the header names "
-            f"{counted(len(layout.header_names), 'coil')}, but there are {counted(size, 'row')}"
-        )
+            found = counted(max(width, 0), "cost")
+            return f"{word} {row.number} has {found}, but the other {word}s have {usual}"
+    if layout.header and usual == size and len(layout.header_names) != size:
+        named = counted(len(layout.header_names), "coil")
+        return f"{word} {layout.header.number} names {named}, but there are {counted(size, 'row')}"
+    if usual == size:
+        return f"it is unclear where the costs begin; {LABELS_HINT}"
+    hint = f"; {LABELS_HINT}" if abs(usual - size) == 1 else ""
+    shape = f"{counted(size, 'row')} of {counted(max(usual, 0), 'cost')}"
+    return f"the cost matrix must be square, but has {shape}{hint}"

@@ -9,7 +9,10 @@ from cglseq._io.notices import quoted
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:([.,])\d+|(\.))?|([.,])\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])(?:\d{2,3}\1)*\d{3}(?:(?!\1)([.,])\d+)?", re.ASCII)
-_LOOK_ALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_LOOK_ALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '") | {
+    0xFEE0 + code: code
+    for code in b"0123456789.,+-"  # Full width, as East Asian keyboards type.
+}
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _LONGEST = 400

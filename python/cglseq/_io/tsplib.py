@@ -1,7 +1,8 @@
 """TSPLIB's asymmetric format, and the `.catsp` variant that LKH reads."""
 
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _REQUIRED = {
     "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX",),
 }
 _SECTIONS = ("EDGE_WEIGHT_SECTION", "FIXED_EDGES_SECTION", "DISPLAY_DATA_SECTION")
-_BOUNDARY_NOTE = re.compile(r"cglseq 1((?: start=\d{1,4})?(?: end=\d{1,4})?)")
+_OWN_NOTE = re.compile(r"cglseq 1(?: start=(\d{1,4}))?(?: end=(\d{1,4}))?( dummy)?")
 _Lines = list[tuple[int, str]]
 
 
@@ -39,10 +40,13 @@ def parse_tsplib(text: str, *, catsp: bool) -> Instance:
         raise InputError("there is no EDGE_WEIGHT_SECTION")
     costs = _weights(sections["EDGE_WEIGHT_SECTION"], size)
     start, end = _fixed_edge(sections.get("FIXED_EDGES_SECTION", []), size)
-    if note := _BOUNDARY_NOTE.fullmatch(header.get("COMMENT", "")):
-        ends = {role: int(node) - 1 for role, node in re.findall(r"(\w+)=(\d+)", note[1])}
-        start, end = ends.get("start", start), ends.get("end", end)
-    if catsp and end is None and size > 1 and not (costs[-1, :-1].any() or costs[:-1, -1].any()):
+    if note := _OWN_NOTE.fullmatch(header.get("COMMENT", "")):
+        if note[1] or note[2]:
+            start, end = (None if node is None else int(node) - 1 for node in note.groups()[:2])
+        may_have_dummy = bool(note[3])
+    else:
+        may_have_dummy = catsp and end is None
+    if may_have_dummy and size > 1 and not (costs[-1, :-1].any() or costs[:-1, -1].any()):
         costs = costs[:-1, :-1]
     return Instance(costs, start=start, end=end)
 
@@ -124,19 +128,26 @@ def _fixed_edge(lines: _Lines, size: int) -> tuple[int | None, int | None]:
     return nodes[1] - 1, nodes[0] - 1
 
 
-def tsplib_lines(
-    rows: Iterator[str], size: int, name: str, start: int | None, end: int | None
-) -> Iterator[str]:
-    """A file around a matrix's `rows`. A lone boundary coil has no edge, so a comment keeps it."""
-    both = start is not None and end is not None and start != end
-    ends = (("start", start), ("end", end))
-    lone = "".join(f" {role}={coil + 1}" for role, coil in ends if coil is not None and not both)
-    yield f"NAME: {' '.join(name.split())}"
-    yield f"COMMENT: cglseq 1{lone}"
-    yield from (f"{key}: {known[0]}" for key, known in _REQUIRED.items())
-    yield f"DIMENSION: {size}"
-    yield "EDGE_WEIGHT_SECTION"
-    yield from rows
-    if start is not None and end is not None and both:
-        yield from ("FIXED_EDGES_SECTION", f"{end + 1} {start + 1}", "-1")
-    yield "EOF"
+def tsplib_text(
+    rows: Iterable[str], size: int, name: str, ends: tuple[int | None, int | None], *, catsp: bool
+) -> str:
+    """A file around a matrix's `rows`.
+
+    LKH looks for a tour, which a fixed edge or else a dummy opens. A comment says what the edge
+    cannot: that there is only one boundary coil.
+    """
+    start, end = ends
+    both = None not in ends and start != end
+    roles = zip(("start", "end"), ends, strict=True)
+    note = "".join(f" {role}={coil + 1}" for role, coil in roles if coil is not None and not both)
+    if catsp and not both:
+        rows = itertools.chain((f"{row} 0" for row in rows), [" ".join("0" * (size + 1))])
+        if start != end:
+            start, end = (size if coil is None else coil for coil in ends)
+        note, size = f"{note} dummy", size + 1
+    lines = [f"NAME: {' '.join(name.split())}", f"COMMENT: cglseq 1{note}", f"DIMENSION: {size}"]
+    lines += (f"{key}: {known[0]}" for key, known in _REQUIRED.items())
+    lines += ("EDGE_WEIGHT_SECTION", *rows)
+    if start is not None and end is not None and start != end:
+        lines += ("FIXED_EDGES_SECTION", f"{end + 1} {start + 1}", "-1")
+    return "\n".join([*lines, "EOF", ""])

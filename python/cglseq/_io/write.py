@@ -1,7 +1,6 @@
 """Writing an instance in any of the formats."""
 
 import io
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,7 +17,7 @@ from cglseq._instance import (
 )
 from cglseq._io.csv_output import csv_text, for_spreadsheets
 from cglseq._io.files import FilePath, as_path, write_atomically
-from cglseq._io.tsplib import tsplib_lines
+from cglseq._io.tsplib import tsplib_text
 
 EXTENSIONS = (".txt", ".csv", ".json", ".npy", ".atsp", ".catsp", ".lp")
 
@@ -58,14 +57,8 @@ def write(
 
         content = mtz_model(instance, first, last)
     else:
-        rows, size = _lines(instance, " "), len(instance)
-        if extension == ".catsp" and None in (first, last):
-            # LKH looks for a tour. A dummy that costs nothing opens it.
-            dummy = " ".join("0" * (size + 1))
-            rows, size = itertools.chain((f"{row} 0" for row in rows), [dummy]), size + 1
-        content = "".join(
-            f"{line}\n" for line in tsplib_lines(rows, size, target.stem, first, last)
-        )
+        rows, catsp = _lines(instance, " "), extension == ".catsp"
+        content = tsplib_text(rows, len(instance), target.stem, (first, last), catsp=catsp)
     write_atomically(path, content)
 
 

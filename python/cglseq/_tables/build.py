@@ -11,7 +11,7 @@ from cglseq._tables.coil_table import CoilTable, Value
 from cglseq._tables.headings import resolve
 from cglseq._tables.rules import Rules, category_key
 from cglseq._tables.rules_file import MAX_NUMBER
-from cglseq._tables.sources import RawTable
+from cglseq._tables.sources import IN_MEMORY, RawTable
 
 _YES = {"yes", "y", "true", "t", "1", "x", "ja", "j", "wahr", "si", "sí", "oui", "vrai", "✓"}
 _NO = {"no", "n", "false", "f", "0", "", "-", "nein", "falsch", "non", "faux"}
@@ -26,6 +26,11 @@ def build_table(raw: RawTable, rules: Rules, decimal: str | None = None) -> Coil
     textual = [heading_of[rule.column] for rule in rules.categories]
     if "id" in roles:
         _check_ids(raw, roles["id"])
+    elif "id" not in rules.roles and raw.source != IN_MEMORY:
+        notice(
+            f"{raw.source}: no column is named coil or id, so the coils are numbered from 0; "
+            'name theirs in the rules, as id = "..." under [columns]'
+        )
     for heading in (*numeric, *textual):
         _refuse_missing(raw, heading)
     others = [name for name in raw.columns if name not in (*numeric, *textual, *roles.values())]

@@ -8,7 +8,18 @@ from cglseq._io.notices import listing, quoted
 from cglseq._tables.rules import Rules, column_key
 
 USUAL_NAMES = {
-    "id": ("coil", "coil id", "coil no", "coil no.", "coil number", "id", "name"),
+    "id": (
+        "coil",
+        "coil id",
+        "coil no",
+        "coil no.",
+        "coil nr",
+        "coil nr.",
+        "coil number",
+        "coil name",
+        "id",
+        "name",
+    ),
     "campaign": ("campaign",),
     "stock": ("stock",),
     "must_run": ("must run",),

@@ -12,18 +12,20 @@ import numpy as np
 from cglseq._errors import InputError
 from cglseq._io.delimited import SEPARATORS, split_lines, text_grid
 from cglseq._io.files import MEGABYTE, FilePath, read_bytes
-from cglseq._io.grid import Cell, Grid, Row, cell_text, trimmed
+from cglseq._io.grid import Cell, Grid, Row, cell_text, is_total, trimmed
 from cglseq._io.notices import errors_in, notice, quoted
+from cglseq._io.numbers import parse_number
 from cglseq._io.text import ENCODING_REMEDY, decode
 from cglseq._io.workbook import NothingHere, is_workbook, plain_cell, read_workbook
 from cglseq._matrix import MAX_COILS, check_size
 from cglseq._tables.headings import matches, needed_columns, resolve
-from cglseq._tables.rules import Rules
+from cglseq._tables.rules import Rules, column_key
 
 MAX_TABLE_BYTES = 50 * MEGABYTE
 MAX_COLUMNS = 500
 MAX_TITLE_ROWS = 50
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|suma):?", re.IGNORECASE)
+IN_MEMORY = "table"
+_USUAL_UNITS = ("mm", "cm", "m", "μm", "in", "°c", "°f", "k", "kg", "t", "g/m2", "m/min", "mpa")
 _RULED_LINE = re.compile(r"[-=+: ]*")
 
 
@@ -117,9 +119,12 @@ def _from_grid(grid: Grid, rules: Rules) -> RawTable:
         kind = InputError if 2 * named > len(needed_columns(rules)) else NothingHere
         raise kind(f"{grid.row_word} {header.number}: {error}") from None
     body = _body(grid, header, itertools.chain(top[index + 1 :], rows))
+    if len(body) > 1 and _holds_units(body[0], headings, rules):
+        del body[0]
     if not body:
         raise NothingHere(f"there are no coils below the header in {grid.row_word} {header.number}")
     columns: dict[str, list[Cell]] = {}
+    _refuse_short_lines(grid, body)
     cells = itertools.zip_longest(*(row.cells for row in (header, *body)), fillvalue="")
     for position, (_, *column) in enumerate(cells):
         heading = headings[position] if position < len(headings) else ""
@@ -127,6 +132,30 @@ def _from_grid(grid: Grid, rules: Rules) -> RawTable:
             columns[_unused(heading or f"column {position + 1}", columns)] = column
     numbers = [row.number for row in body]
     return RawTable(grid.source, columns, numbers, grid.row_word, grid.separator)
+
+
+def _holds_units(row: Row, headings: list[str], rules: Rules) -> bool:
+    """Whether the row below the header gives the rules' units, such as `mm` or `[mm]`."""
+    cell_of = dict(zip(headings, row.cells, strict=False))
+    found = [
+        (column_key(str(cell_of.get(heading, "")).strip("()[]")), column_key(rule.unit))
+        for rule in rules.steps
+        for heading in matches(headings, rule.column, rule.unit)
+    ]
+    fits = (word in ("", unit) or (not unit and word in _USUAL_UNITS) for word, unit in found)
+    return any(word for word, _ in found) and all(fits)
+
+
+def _refuse_short_lines(grid: Grid, body: list[Row]) -> None:
+    """A line may lack its last blank cells. If it lacks a number, the others may have slipped."""
+    shortest = min(body, key=lambda row: len(row.cells))
+    for row in body if grid.separator is not None else ():
+        lacking = (parse_number(str(cell)) for cell in row.cells[len(shortest.cells) :])
+        if any(number and number.value not in (0, 1) for number in lacking):
+            raise InputError(
+                f"line {shortest.number} has {len(shortest.cells)} cells, but line {row.number} "
+                f"has {len(row.cells)}; a value is missing"
+            )
 
 
 def _unused(heading: str, taken: Mapping[str, object]) -> str:
@@ -141,9 +170,9 @@ def _body(grid: Grid, header: Row, rows: Iterable[Row]) -> list[Row]:
     for row in rows:
         filled = [cell for cell in row.cells if cell != ""]
         place, lead = f"{grid.row_word} {row.number}", cell_text(filled[0])
-        if row.cells == header.cells or (lead.startswith("#") and len(filled) == 1):
+        if row.cells == header.cells or (lead.startswith("# ") and len(filled) < 3):
             continue
-        if _TOTAL.fullmatch(lead):
+        if is_total(lead):
             notice(
                 f"{grid.source}: {place} starts with {quoted(lead)}, so it is not read as a coil"
             )
@@ -210,7 +239,7 @@ def from_columns(columns: Mapping[Any, Any]) -> RawTable:
         raise InputError(f"the columns differ in length: {lengths}")
     if not any(sizes):
         raise InputError("the table is empty")
-    return RawTable("table", cells, list(range(max(sizes))))
+    return RawTable(IN_MEMORY, cells, list(range(max(sizes))))
 
 
 def _python_cell(value: object) -> Cell:
