@@ -52,7 +52,7 @@ def test_ambiguous_numbering_warns_unless_the_header_or_the_option_settles_it(re
         ("\n", "line 1: the file is empty"),
         ("2\n", "line 1: the line ends where the number of machines should follow"),
         ("1 2 3 4\n", "line 1: the header must have two or three numbers"),
-        ("9999999999 3\n", "line 1: the number of jobs must be at most 20,000"),
+        ("9999999999 3\n", "line 1: the number of jobs must be at most 10,000"),
         ("2 3\n1 1 3 7\n", "line 2: the file ends after 1 of its 2 jobs"),
         ("2 3\n2 1 3 7\n1 1 3 7\n", "line 2: job 1 of 2: operation 2 of 2: the line ends"),
         ("1 3\n1 1 3 7 9\n", "line 2: job 1 of 1: '9' follows its last operation"),

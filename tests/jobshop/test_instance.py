@@ -46,8 +46,8 @@ def test_names_indices_pairs_and_arrays_give_the_same_shop():
         ([[{0: 1}]], {"machine_names": []}, "machine_names is empty"),
         ([[{0: 1}]], {"priorities": [1, 2]}, "2 entries for 1 jobs"),
         ([[{0: 1}]], {"priorities": [-1]}, "priority of job 0 must be at least 0"),
-        (itertools.repeat([{0: 1}]), {}, "limit of 20,000"),
-        ([[{0: 1}] * 20_001], {}, "limit of 20,000"),
+        (itertools.repeat([{0: 1}]), {}, "limit of 10,000"),
+        ([[{0: 1}] * 10_001], {}, "limit of 10,000"),
     ],
 )
 def test_bad_shops_are_refused(jobs, options, message):
@@ -100,5 +100,5 @@ def test_the_generator_follows_its_options_and_made_the_sample(samples):
     assert sum(shop.priorities) == pytest.approx(1)
     sample = jobshop.read(samples / "jobshop" / "generated_10x6.fjs")
     assert jobshop.generate(seed=1) == sample != jobshop.generate(seed=2)
-    with pytest.raises(InputError, match="limit of 20,000"):
-        jobshop.generate(20_000, operations=20_000)
+    with pytest.raises(InputError, match="limit of 10,000"):
+        jobshop.generate(10_000, operations=10_000)

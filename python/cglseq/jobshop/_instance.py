@@ -13,7 +13,7 @@ from cglseq._options import real_number, whole_number
 from cglseq._values import at, fields_of, list_of, name_of, refuse_too_many
 from cglseq.jobshop._ticks import Ticks
 
-MAX_OPERATIONS = 20_000
+MAX_OPERATIONS = 10_000
 MAX_MACHINES = 1_000
 MAX_MODES = 250_000
 MAX_TIME = 10**10

@@ -1,6 +1,7 @@
 """`solve`: options in, a result out."""
 
 import dataclasses
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,6 +20,8 @@ from cglseq.jobshop._result import Operation, Result
 METHODS = ("auto", "firefly", "firefly-init", "firefly-ls")
 # Fireflies times operations. Each entry takes 16 bytes.
 _MAX_SWARM_ENTRIES = 10_000_000
+# Unlike `Operation(...)` it runs no Python code, which counts once the time is up.
+_new_operation = functools.partial(tuple.__new__, Operation)
 
 
 def solve(
@@ -77,7 +80,7 @@ def solve(
         return plain(float(figure) / ticks.scale)
 
     result = Result(
-        operations=tuple(map(Operation._make, zip(*columns, strict=True))),
+        operations=tuple(map(_new_operation, zip(*columns, strict=True))),
         objective=in_units(objective),
         makespan=in_units(completions.max()),
         weighted_completion=in_units((completions * priorities).sum()),

@@ -6,8 +6,8 @@ use crate::random::Rng;
 
 /// Idle periods tried on one machine before an operation goes to its end.
 const MAX_GAPS_TRIED: usize = 16;
-/// The most by which a mode's priced duration can outweigh its end time.
-const MAX_THRIFT: f64 = 8.0;
+/// The range of the weight of a mode's priced duration against its end time.
+const THRIFT: (f64, f64) = (0.25, 64.0);
 
 /// The idle periods of one machine, in order. The last has no end.
 #[derive(Clone)]
@@ -36,7 +36,7 @@ impl Gaps {
 /// Places the operations, the most urgent first, where they end early and use little scarce time.
 /// `noise`, from 0 to 1, blurs the urgency.
 pub(super) fn greedy_plan(problem: &Problem, prices: &[f64], noise: f64, rng: &mut Rng) -> Plan {
-    let thrift = MAX_THRIFT * rng.f64();
+    let thrift = THRIFT.0 * (THRIFT.1 / THRIFT.0).powf(rng.f64());
     let mut gaps = vec![Gaps(vec![(0, Time::MAX)]); problem.machines];
     let mut job_ends = vec![0; problem.jobs()];
     let mut modes = vec![0; problem.operations()];

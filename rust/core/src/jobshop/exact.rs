@@ -162,7 +162,8 @@ impl Search<'_> {
         let mut time = problem.criterion_value(self.relaxed.job_ends.iter().copied());
         if problem.objective.criterion == Criterion::Makespan {
             let forced = (self.relaxed.machine_ends.iter().zip(&self.tails))
-                .filter_map(|(end, &tail)| (tail < Time::MAX).then(|| end + tail));
+                .filter(|&(_, &tail)| tail < Time::MAX)
+                .map(|(end, tail)| end + tail);
             let pooled = spread(self.clock.machine_ends.iter().sum::<Time>() + remaining);
             time = time.max(forced.fold(pooled, Time::max) as f64);
         }

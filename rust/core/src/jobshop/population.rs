@@ -18,6 +18,8 @@ use crate::random::stream;
 const SIZES: (usize, usize) = (4, 32);
 /// Steps without gain that end a search, in the first population and at most.
 const PATIENCE: (u32, u32) = (1_000, 100_000);
+/// Greedy plans of which a fresh search takes the best. In a large shop the start decides much.
+const DRAFTS: usize = 12;
 /// Generations without gain that end a population.
 const MAX_STALLED_GENERATIONS: usize = 6;
 
@@ -36,10 +38,12 @@ pub struct Options {
 pub fn solve(problem: &Problem, options: Options, control: &Control) -> Outcome {
     let even_prices = vec![1.0; problem.machines];
     let first = greedy_plan(problem, &even_prices, 0.0, &mut stream(options.seed, 0));
+    let cores = std::thread::available_parallelism().map_or(usize::MAX, usize::from);
     let mut run = Run {
         problem,
         options,
         control,
+        workers: options.threads.min(cores),
         bound: lower_bound(problem, control),
         lowest: AtomicU64::new(first.value.to_bits()),
         best: first,
@@ -60,6 +64,8 @@ struct Run<'a> {
     problem: &'a Problem,
     options: Options,
     control: &'a Control<'a>,
+    /// No more than the cores: searches that queue for one would overrun the time limit.
+    workers: usize,
     bound: Bound,
     best: Plan,
     /// The best value that any search has seen, as bits, which order as the values do.
@@ -122,7 +128,7 @@ impl Run<'_> {
         let next = AtomicUsize::new(0);
         // An optimum ends only the later searches, so that timing cannot change the winner.
         let needed = AtomicUsize::new(count);
-        let by_worker = self.control.run_workers(self.options.threads, |_| {
+        let by_worker = self.control.run_workers(self.workers, |_| {
             let mut children = Vec::new();
             loop {
                 let index = next.fetch_add(1, Relaxed);
@@ -156,7 +162,13 @@ impl Run<'_> {
     ) -> (Plan, u64) {
         let rng = &mut stream(self.options.seed, 1 + self.searches + index as u64);
         let start = if parents.is_empty() {
-            greedy_plan(self.problem, &self.bound.prices, rng.f64(), rng)
+            let mut draft = || greedy_plan(self.problem, &self.bound.prices, rng.f64(), rng);
+            let first = draft();
+            let others = (1..DRAFTS).map_while(|_| (!cancelled()).then(&mut draft));
+            others.fold(
+                first,
+                |best, plan| if plan.value < best.value { plan } else { best },
+            )
         } else {
             let mate = (index + rng.usize(1..parents.len())) % parents.len();
             blend(self.problem, &parents[index], &parents[mate], rng)

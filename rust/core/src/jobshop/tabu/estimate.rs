@@ -11,6 +11,11 @@ pub trait Path: Copy {
     fn plus(self, time: Time) -> Self;
     /// Whether `other` is nowhere longer.
     fn covers(self, other: Self) -> bool;
+
+    /// Lengthened by whatever follows from one machine working for this long.
+    fn with_busy_machine(self, _load: Time) -> Self {
+        self
+    }
 }
 
 /// The shifts worth trying in one direction: past `nearest` to `farthest` operations.

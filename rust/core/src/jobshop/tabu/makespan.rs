@@ -17,6 +17,10 @@ impl Path for Time {
     fn covers(self, other: Self) -> bool {
         self >= other
     }
+
+    fn with_busy_machine(self, load: Time) -> Self {
+        self.max(load)
+    }
 }
 
 #[derive(Default)]

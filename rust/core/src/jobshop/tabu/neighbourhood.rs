@@ -36,6 +36,11 @@ impl<E: Estimator> Neighbourhood<'_, E> {
         self.graph.problem.objective.time * self.estimator.criterion(longest)
     }
 
+    /// Whether no shift can be admitted that keeps these paths.
+    fn is_hopeless(&self, longest: E::Path, tabu: bool) -> bool {
+        !(self.shortlist).admits(self.estimate(longest) + self.loads.cost, 0.0, tabu)
+    }
+
     fn offer_shift(&mut self, operation: usize, position: usize, estimate: f64, tabu: bool) {
         let step = Move {
             operation,
@@ -71,6 +76,8 @@ impl<E: Estimator> Neighbourhood<'_, E> {
                     estimate,
                     tabu,
                 );
+            } else if self.is_hopeless(longest, tabu) {
+                break;
             }
         }
     }
@@ -99,6 +106,8 @@ impl<E: Estimator> Neighbourhood<'_, E> {
                     estimate,
                     tabu,
                 );
+            } else if self.is_hopeless(longest, tabu) {
+                break;
             }
         }
     }
@@ -123,39 +132,42 @@ impl<E: Estimator> Neighbourhood<'_, E> {
             let bias = self.loads.bias(graph, current, index);
             let tabu = self.memory.forbids_mode(index);
             let at_best = left_behind.longer(job_tail.plus(ready + mode.duration));
-            if !self
-                .shortlist
-                .admits(self.estimate(at_best) + load_cost, bias, tabu)
-            {
+            let at_best = at_best.with_busy_machine(graph.loads[mode.machine] + mode.duration);
+            if !(self.shortlist).admits(self.estimate(at_best) + load_cost, bias, tabu) {
                 continue;
             }
             let sequence = &graph.sequences[mode.machine];
             let first = sequence.partition_point(|&other| graph.nodes[other].end <= ready);
+            let mut previous = graph.around(mode.machine, first).0;
             let mut best = (f64::INFINITY, 0);
-            for position in first..=sequence.len().min(first + MAX_POSITIONS) {
-                let (previous, next) = graph.around(mode.machine, position);
+            for position in first..first + MAX_POSITIONS {
+                let next = sequence.get(position).map_or(graph.none, |&next| next);
                 let end = ready.max(graph.nodes[previous].end) + mode.duration;
-                let through = job_tail.longer(estimator.tail(graph, next)).plus(end);
-                let estimate = self.estimate(left_behind.longer(through));
+                let tail = estimator.tail(graph, next);
+                let estimate = self.estimate(left_behind.longer(job_tail.longer(tail).plus(end)));
                 if estimate < best.0 {
-                    if !graph.fits_between(operation, previous, next) {
-                        break;
-                    }
                     best = (estimate, position);
                 }
-                if job_tail.covers(estimator.tail(graph, next))
+                if next == graph.none
+                    || job_tail.covers(tail)
                     || graph.may_reach(node.job_next, next)
                 {
                     break;
                 }
+                previous = next;
             }
-            let step = Move {
-                operation,
-                mode: index,
-                position: best.1,
-            };
-            if best.0.is_finite() {
-                self.shortlist.offer(step, best.0 + load_cost, bias, tabu);
+            let (estimate, position) = (best.0 + load_cost, best.1);
+            if self.shortlist.admits(estimate, bias, tabu) {
+                let (previous, next) = graph.around(mode.machine, position);
+                let step = Move {
+                    operation,
+                    mode: index,
+                    position,
+                };
+                // Only durations of zero can leave a cycle here.
+                if graph.fits_between(operation, previous, next) {
+                    self.shortlist.offer(step, estimate, bias, tabu);
+                }
             }
         }
     }
