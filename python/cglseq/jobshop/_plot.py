@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def plot(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """Draws a lane for each machine and a colour for each job. A bar reads `job.operation`."""
+    """Draws a lane for each machine and a colour for each job. A bar reads `job/operation`."""
     require_instance(instance)
     if not isinstance(result, Result):
         raise InputError(f"expected a job shop Result, not {result!r:.80}")
@@ -22,7 +22,7 @@ def plot(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Ax
     for job, operation, machine, start, end in result.operations:
         if job >= len(jobs) or machine >= len(lanes):
             raise InputError(f"the instance has no job {job} on machine {machine}")
-        bars.append(Bar(machine, start, end, jobs[job], f"{job}.{operation}"))
+        bars.append(Bar(machine, start, end, jobs[job], f"{job}/{operation}"))
     title = f"Makespan {result.makespan:.10g}"
     if result.objective != result.makespan:
         title += f", objective {result.objective:.10g}"

@@ -1,0 +1,156 @@
+"""Job shop quality: against best known makespans, CP-SAT and the published firefly results."""
+
+import argparse
+import csv
+import os
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from cglseq import jobshop
+from common import data_folder
+
+# Álvarez Gil (2022), chapter 2, Table 2: the best and the mean of 30 runs of each version.
+PUBLISHED_FIREFLY = {
+    "mk01": ((48, 50.4), (46, 47.7), (42, 43)),
+    "mk03": ((231, 246.5), (237, 243.6), (204, 219.7)),
+    "mfjs02": ((456, 474.43), (446, 460.96), (446, 453.33)),
+    "mfjs03": ((507, 549.4), (497, 530.4), (466, 497)),
+    "kacem2": ((21, 24.9), (13, 14), (11, 11.96)),
+    "kacem3": ((18, 20.6), (7, 8.03), (7, 8)),
+}
+FIREFLY_VERSIONS = ("firefly", "firefly-init", "firefly-ls")
+# Jobs, machines and operations of a job.
+GENERATED_SIZES = ((10, 6, 5), (20, 10, 10), (50, 15, 10), (200, 30, 15))
+
+
+def read(name: str) -> jobshop.Instance:
+    return jobshop.read(data_folder("jobshop") / f"{name}.fjs")
+
+
+def best_known(prefixes: tuple[str, ...], only: Sequence[str]) -> dict[str, int]:
+    rows = csv.DictReader((data_folder("jobshop") / "bounds.csv").read_text().splitlines())
+    known = {row["instance"]: int(row["upper"]) for row in rows}
+    return {n: known[n] for n in known if n.startswith(prefixes) and (not only or n in only)}
+
+
+def checked(instance: jobshop.Instance, **options: Any) -> jobshop.Result:
+    result = jobshop.solve(instance, **options)
+    if violations := jobshop.check(instance, result).violations:
+        raise SystemExit(f"invalid schedule: {violations[0]}")
+    return result
+
+
+def limits(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("time_limit", "threads", "seed")}
+
+
+def cp_sat(instance: jobshop.Instance, arguments: argparse.Namespace) -> tuple[float, str]:
+    """PyJobShop's objective, and a table cell. Priorities, if any, must be whole numbers."""
+    import pyjobshop
+
+    model = pyjobshop.Model()
+    machines = [model.add_machine() for _ in range(instance.machines)]
+    for number, operations in enumerate(instance.jobs):
+        job = model.add_job(weight=int(instance.priorities[number]) if instance.priorities else 1)
+        tasks = [model.add_task(job) for _ in operations]
+        for step, modes in enumerate(operations):
+            for machine, duration in modes:
+                model.add_mode(tasks[step], machines[machine], int(duration))
+            if step:
+                model.add_end_before_start(tasks[step - 1], tasks[step])
+    if instance.priorities:
+        model.set_objective(weight_total_flow_time=1)
+    began = time.perf_counter()
+    result = model.solve(
+        time_limit=arguments.time_limit, num_workers=arguments.threads, display=False
+    )
+    proved = result.status == pyjobshop.SolveStatus.OPTIMAL
+    return result.objective, cell(result.objective, proved, time.perf_counter() - began)
+
+
+def cell(objective: float, proved: bool, seconds: float) -> str:
+    return f"{objective:9.10g} {'proved' if proved else '':6} {seconds:6.3f} s"
+
+
+def describe(result: jobshop.Result) -> str:
+    bound = f"bound {result.lower_bound:<9.7g}"
+    return f"{cell(result.objective, result.optimal, result.runtime)}, {bound}"
+
+
+def brandimarte(arguments: argparse.Namespace) -> None:
+    gaps: dict[str, list[float]] = {"cglseq": [], "CP-SAT": []}
+    for name, known in best_known(("mk",), arguments.only).items():
+        instance = read(name)
+        result = checked(instance, **limits(arguments))
+        peer, peer_cell = cp_sat(instance, arguments)
+        gaps["cglseq"].append(result.makespan / known - 1)
+        gaps["CP-SAT"].append(peer / known - 1)
+        print(
+            f"{name} known {known:4} | cglseq {describe(result)} | CP-SAT {peer_cell}", flush=True
+        )
+    for solver, own in gaps.items():
+        clipped = statistics.mean(max(gap, 0) for gap in own)
+        print(f"{solver}: mean gap {statistics.mean(own):.2%}; {clipped:.2%} with none below zero")
+
+
+def small(arguments: argparse.Namespace) -> None:
+    cases = best_known(("kacem", "sfjs", "mfjs"), arguments.only)
+    reached = proved = 0
+    for name, known in cases.items():
+        result = checked(read(name), **limits(arguments))
+        reached += result.makespan <= known
+        proved += result.optimal
+        print(f"{name:7} known {known:4} | {describe(result)}", flush=True)
+    print(f"reached {reached} of {len(cases)}, proved {proved}")
+
+
+def completion(arguments: argparse.Namespace) -> None:
+    for jobs, machines, operations in GENERATED_SIZES:
+        name = f"{jobs}x{machines}"
+        if arguments.only and name not in arguments.only:
+            continue
+        shop = jobshop.generate(jobs, machines, operations=operations)
+        shop = jobshop.Instance(shop.jobs, priorities=[1 + job % 5 for job in range(jobs)])
+        result = checked(shop, weights=(1, 0, 0), **limits(arguments))
+        peer, peer_cell = cp_sat(shop, arguments)
+        ratio = f"ratio {result.objective / peer:.3f}"
+        print(f"{name:7} cglseq {describe(result)} | CP-SAT {peer_cell} | {ratio}", flush=True)
+
+
+def firefly_makespan(instance: jobshop.Instance, method: str, seed: int) -> float:
+    return checked(instance, method=method, seed=seed, time_limit=None).makespan
+
+
+def firefly(arguments: argparse.Namespace) -> None:
+    version = FIREFLY_VERSIONS.index(arguments.method)
+    for name in best_known(tuple(PUBLISHED_FIREFLY), arguments.only):
+        run = partial(firefly_makespan, read(name), arguments.method)
+        with ThreadPoolExecutor(arguments.threads) as pool:
+            makespans = list(pool.map(run, range(arguments.seed, arguments.seed + arguments.runs)))
+        best, mean = PUBLISHED_FIREFLY[name][version]
+        ours = f"best {min(makespans):4} mean {statistics.mean(makespans):7.2f}"
+        print(f"{name:7} {ours} | published best {best:4} mean {mean:7.2f}", flush=True)
+
+
+def main() -> None:
+    suites: dict[str, Callable[[argparse.Namespace], None]] = {
+        suite.__name__: suite for suite in (brandimarte, small, completion, firefly)
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", choices=suites)
+    parser.add_argument("--only", nargs="+", default=(), metavar="INSTANCE")
+    parser.add_argument("--time-limit", type=float, default=10.0)
+    parser.add_argument("--threads", type=int, default=min(2, os.cpu_count() or 1))
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--runs", type=int, default=30, help="of the firefly suite")
+    parser.add_argument("--method", choices=FIREFLY_VERSIONS, default=FIREFLY_VERSIONS[-1])
+    arguments = parser.parse_args()
+    suites[arguments.suite](arguments)
+
+
+if __name__ == "__main__":
+    main()
