@@ -1,0 +1,132 @@
+"""A schedule and how the search for it went."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, Self, get_args
+
+from cglseq._errors import InputError
+from cglseq._io.csv_output import csv_text
+from cglseq._io.documents import dump_document, load_document
+from cglseq._options import one_of, real_number, whole_number
+from cglseq._run import StopReason
+from cglseq._values import at, fields_of, flag, list_of, name_of
+
+_KIND = "casting.result"
+_VERSION = 1
+_MAX_OPERATIONS = 100_000
+
+
+class Operation(NamedTuple):
+    """A charge's stay at a machine. `end` includes the `waiting` that follows the work.
+
+    `step` is the 0-based place in the charge's route, or None for a crane's move between lines.
+    """
+
+    charge: str
+    machine: str
+    start: float
+    end: float
+    waiting: float
+    step: int | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, repr=False)
+class Result:
+    """What `solve` found. Without a schedule, the figures are None and there are no operations.
+
+    `operations` run charge by charge, each in the order of its route. `impossible_cast` names a
+    cast that was proved impossible to make without a break; then no schedule exists.
+    """
+
+    objective: float | None
+    makespan: float | None
+    waiting: float | None
+    optimal: bool
+    lower_bound: float | None
+    impossible_cast: str | None
+    stop_reason: StopReason
+    iterations: int
+    runtime: float
+    method: str
+    seed: int
+    operations: tuple[Operation, ...]
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.operations)
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective by which a better schedule could at most undercut it."""
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+
+    def to_json(self) -> str:
+        plain = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        plain["operations"] = [operation._asdict() for operation in self.operations]
+        return dump_document(_KIND, _VERSION, {"feasible": self.feasible, "gap": self.gap, **plain})
+
+    def to_csv(self) -> str:
+        """The operations, one to a row."""
+        return csv_text([Operation._fields, *self.operations])
+
+    @classmethod
+    def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:
+        """Reads what `to_json` wrote. Errors name `source`."""
+        document = load_document(text, _KIND, _VERSION, source)
+        with at(source):
+            given = fields_of(document, [entry.name for entry in fields(cls)], ["feasible", "gap"])
+            entries = list_of("operations", given["operations"], _MAX_OPERATIONS)
+            impossible = given["impossible_cast"]
+            one_of("stop_reason", given["stop_reason"], get_args(StopReason))
+            return cls(
+                objective=_figure("objective", given["objective"]),
+                makespan=_figure("makespan", given["makespan"]),
+                waiting=_figure("waiting", given["waiting"]),
+                optimal=flag("optimal", given["optimal"]),
+                lower_bound=_figure("lower_bound", given["lower_bound"]),
+                impossible_cast=impossible and name_of("impossible_cast", impossible),
+                stop_reason=given["stop_reason"],
+                iterations=whole_number("iterations", given["iterations"]),
+                runtime=real_number("runtime", given["runtime"]),
+                method=name_of("method", given["method"]),
+                seed=whole_number("seed", given["seed"], 0, 2**64 - 1),
+                operations=tuple(
+                    as_operation(f"operation {number}", entry)
+                    for number, entry in enumerate(entries, 1)
+                ),
+            )
+
+    def __repr__(self) -> str:
+        if not self.feasible:
+            cause = f"impossible_cast={self.impossible_cast!r}, " if self.impossible_cast else ""
+            return f"Result(feasible=False, {cause}stop_reason={self.stop_reason!r})"
+        names = ("objective", "makespan", "waiting", "lower_bound", "optimal", "stop_reason")
+        return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+
+
+def as_operation(place: str, entry: Any) -> Operation:
+    """An operation from an `Operation` or a dict. Whether its times make sense is for `check`."""
+    with at(place):
+        given = fields_of(
+            entry._asdict() if isinstance(entry, Operation) else entry, Operation._fields
+        )
+        return Operation(
+            name_of("charge", given["charge"]),
+            name_of("machine", given["machine"]),
+            real_number("start", given["start"], -1e15, 1e15),
+            real_number("end", given["end"], -1e15, 1e15),
+            real_number("waiting", given["waiting"], -1e15, 1e15),
+            None if given["step"] is None else whole_number("step", given["step"]),
+        )
+
+
+def require_result(result: object) -> Result:
+    if not isinstance(result, Result):
+        raise InputError(f"expected a casting Result, not {result!r:.80}")
+    return result
+
+
+def _figure(what: str, value: object) -> float | None:
+    return None if value is None else real_number(what, value, -math.inf)
