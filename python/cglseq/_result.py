@@ -1,5 +1,6 @@
 """The result of sequencing."""
 
+import operator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -95,7 +96,7 @@ class Result:
         """The constructor's arguments for what `_to_fields` gave."""
         stored = {key: value for key, value in fields.items() if key not in _DERIVED}
         return stored | {
-            "sequence": tuple(fields["sequence"]),
+            "sequence": tuple(map(operator.index, fields["sequence"])),
             "names": None if fields["names"] is None else tuple(fields["names"]),
             "violations": tuple((first, second) for first, second in fields["violations"]),
             "history": tuple(HistoryEntry(**entry) for entry in fields["history"]),

@@ -73,6 +73,11 @@ def test_a_violation_names_its_rules():
     assert cglseq.Instance([[0, -1], [1, 0]]).why_forbidden(0, 1) == "forbidden in the cost matrix"
 
 
+def test_a_huge_cost_does_not_round_small_ones():
+    rules = {"step": {"w": {"cost_up": 1e12, "cost_down": 1e-10 / 3}}}
+    assert cglseq.from_table({"w": [1, 2]}, rules).costs[1, 0] == 1e-10 / 3
+
+
 def test_categories():
     pairs = [
         {"from": 275, "to": ["b", "c"], "cost": 4},

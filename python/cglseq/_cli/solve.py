@@ -13,6 +13,7 @@ from cglseq._cli.inputs import (
     parse_order,
 )
 from cglseq._cli.outputs import add_output_option, check_outputs, emit
+from cglseq._cli.pins import add_pin_options, pin_options
 from cglseq._solve import METHODS, solve
 
 
@@ -21,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_boundary_options(parser)
     add_run_options(parser, METHODS)
     add_output_option(parser)
+    add_pin_options(parser)
     add = parser.add_argument
     add("--closed", action="store_true", help="also count the last coil back to the first")
     add("--initial", metavar="SOLUTION", help="an order to start from, as for check")
@@ -36,7 +38,13 @@ def _run(arguments: argparse.Namespace) -> int:
         coils = load_order(arguments.initial, instance).coils
         initial, _ = parse_order(instance, coils, arguments.initial)
     solver = functools.partial(
-        solve, instance, start=start, end=end, closed=arguments.closed, initial=initial
+        solve,
+        instance,
+        start=start,
+        end=end,
+        closed=arguments.closed,
+        initial=initial,
+        **pin_options(arguments, instance),
     )
     result, interrupted = run_solver(solver, arguments)
     emit(arguments, instance, result)

@@ -26,6 +26,8 @@ class Grid:
     rows: Callable[[], Iterator[Row]]
     separator: str | None = None
     """None for a worksheet, whose rows end at their last filled cell."""
+    least_rows: int = 0
+    """How many filled rows there are at least, where that is known without reading them."""
 
     @property
     def row_word(self) -> str:

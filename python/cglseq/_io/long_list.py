@@ -81,8 +81,8 @@ def read_long_list(grid: Grid, header: ListHeader, parser: CostParser) -> Instan
                 raise InputError(cost_fault(trimmed(cell), cost))
             first, earlier = entries.setdefault(pair, (number, cell))
             if first != number and trimmed(earlier) != trimmed(cell):
-                names = " to ".join(quoted(trimmed(cells[column])) for column in (source, target))
-                raise InputError(f"{names} has another cost in {grid.row_word} {first}")
+                ends = " to ".join(quoted(trimmed(cells[column])) for column in (source, target))
+                raise InputError(f"{ends} has another cost in {grid.row_word} {first}")
         except InputError as error:
             raise InputError(f"{grid.row_word} {number}: {error}") from None
     if not coils:

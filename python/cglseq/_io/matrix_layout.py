@@ -196,7 +196,7 @@ def _doubt_of_blanks(grid: Grid, layout: Layout, diagonal: list[float]) -> float
     """A blank edge is more likely spacing or damage than a coil, unless the diagonal is blank."""
     rows, right = layout.rows, layout.margin + len(layout.rows)
     blank_rows = sum(not row.filled for row in rows)
-    blank_sides = max(row.extent for row in rows) < right
+    blank_sides = int(max(row.extent for row in rows) < right)
     if not layout.row_names:
         blank_sides += all(row.first > layout.margin or not row.filled for row in rows)
     edges = (0 if layout.row_names else blank_rows) + (0 if layout.header else blank_sides)

@@ -1,7 +1,7 @@
 """The worksheets of an xlsx workbook, as rows."""
 
+import contextlib
 import datetime
-import functools
 import io
 import math
 import re
@@ -25,6 +25,7 @@ _OLD_FORMAT = b"\xd0\xcf\x11\xe0"
 _UNSAVED_FORMULA = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+UNSAVED = "a formula with no saved value; open and save the workbook"
 _Content = TypeVar("_Content")
 
 
@@ -48,7 +49,7 @@ def read_workbook(
     for page in pages:
         name = source if len(book.worksheets) == 1 else f"{source}, sheet {quoted(page.title)}"
         try:
-            found[page.title] = parse(Grid(name, functools.partial(_rows, page)))
+            found[page.title] = parse(_grid(name, page))
         except InputError as error:
             if not isinstance(error, NothingHere):
                 hint = f"; {_sheet_hint(pages)}" if len(pages) > 1 else ""
@@ -124,25 +125,44 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
                     )
 
 
-def _rows(page: Any) -> Iterator[Row]:
+def _grid(name: str, page: Any) -> Grid:
+    with _damage_reported(), page._get_source() as file:
+        xml = file.read()
+    # openpyxl shows these as blanks, which would pass for forbidden transitions.
+    unsaved = (
+        {match[1].decode() for match in _UNSAVED_FORMULA.finditer(xml)} if b"<f" in xml else set()
+    )
+    filled = sum(xml.count(end + b"</c></row>") for end in (b"</v>", b"</is>"))
+    filled -= xml.count(b"<v></v></c></row>")
+
+    def rows() -> Iterator[Row]:
+        with _damage_reported():
+            yield from _rows(page, unsaved)
+
+    return Grid(name, rows, least_rows=filled)
+
+
+@contextlib.contextmanager
+def _damage_reported() -> Iterator[None]:
     try:
-        yield from _unguarded_rows(page)
+        yield
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"the sheet is damaged ({error!s:.100})") from None
 
 
-def _unguarded_rows(page: Any) -> Iterator[Row]:
-    with page._get_source() as file:
-        # openpyxl shows these as blanks, which would pass for forbidden transitions.
-        unsaved = {match[1].decode() for match in _UNSAVED_FORMULA.finditer(file.read())}
+def _rows(page: Any, unsaved: set[str]) -> Iterator[Row]:
     page.reset_dimensions()  # Some programs declare a wrong size, which would cut rows off.
     room, last_filled = MAX_CELLS, 0
     for number, row in enumerate(page.iter_rows(), 1):
         room -= len(row)
-        if room < 0 or number > MAX_ROWS:
+        if number > MAX_ROWS:
+            raise InputError(f"the sheet has more rows than the limit of {MAX_ROWS:,}")
+        if room < 0:
             raise InputError(f"the sheet has more cells than the limit of {MAX_CELLS:,}")
+        if not row:
+            continue
         cells = [_cell(cell, unsaved) for cell in row]
         while cells and cells[-1] == "":
             cells.pop()
@@ -153,9 +173,6 @@ def _unguarded_rows(page: Any) -> Iterator[Row]:
             )
             yield Row(number, cells)
             last_filled = number
-
-
-UNSAVED = "(a formula with no saved value; open the workbook and save it)"
 
 
 def _cell(cell: Any, unsaved: set[str]) -> Cell:

@@ -13,12 +13,13 @@ from cglseq._report.schedule import Schedule, cost_profile
 from cglseq._report.tables import (
     Table,
     campaign_table,
+    column_texts,
     dearest_table,
     order_table,
+    savings,
     summary,
     violation_table,
 )
-from cglseq._report.text import cell_text
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _DEAREST_SHOWN = 10
@@ -60,14 +61,14 @@ def table_html(table: Table, row_classes: Sequence[str] = ()) -> str:
         for column in columns
     ]
 
-    def row_html(tag: str, cells: Iterable[object], kind: str = "") -> str:
+    def row_html(tag: str, cells: Iterable[str], kind: str = "") -> str:
         inner = "".join(
-            f"<{tag}{style}>{escape(cell_text(cell))}</{tag}>"
+            f"<{tag}{style}>{escape(cell)}</{tag}>"
             for cell, style in zip(cells, styles, strict=True)
         )
         return f'<tr class="{kind}">{inner}</tr>\n' if kind else f"<tr>{inner}</tr>\n"
 
-    header, *rows = zip(*columns, strict=True)
+    header, *rows = zip(*map(column_texts, columns), strict=True)
     kinds = row_classes or [""] * len(rows)
     body = "".join(row_html("td", row, kind) for row, kind in zip(rows, kinds, strict=True))
     wide = " wide" if len(columns) > _MOST_NARROW_COLUMNS else ""
@@ -97,7 +98,7 @@ def _verdict(schedule: Schedule, title: str) -> str:
         ),
         ("Coils", count.rstrip(";,"), about_coils),
         ("Forbidden transitions", f"{len(result.violations):,}", ""),
-        ("Against the file", *wording.saving(result, schedule.file_order())),
+        *(saving[:3] for saving in savings(schedule)),
     ]
     tiles = "".join(
         f"<div><dt>{name}</dt><dd>{escape(figure)}</dd><dd>{escape(detail)}</dd></div>"
@@ -150,7 +151,7 @@ def _matrix(schedule: Schedule) -> str:
     picture, dearest = matrix_svg(schedule)
     legend = (
         "From the coil in the row to the coil in the column. White is forbidden; darker is dearer, "
-        f"up to {number_text(dearest)}. The sequence runs down the diagonal."
+        f"up to {number_text(dearest)}. The sequence runs down beside the diagonal."
     )
     return _section("matrix", "Cost matrix in running order", picture, _note(legend))
 

@@ -15,6 +15,8 @@ from cglseq._matrix import Matrix
 from cglseq._result import Result
 from cglseq._tables.rules import StepRule
 
+_MOST_CAUSES = 2
+
 
 @dataclass(frozen=True, slots=True)
 class Step:
@@ -115,7 +117,7 @@ class Schedule:
         return profiles
 
     def cost_causes(self, step: Step) -> str:
-        """What the rules charge for in a transition, the dearest first."""
+        """What the rules charge most for in a transition."""
         table = self.instance._table
         if table is None or step.before is None:
             return ""
@@ -123,9 +125,9 @@ class Schedule:
         for rule, cost in sorted(table.cost_parts(step.before, step.coil), key=lambda p: -p[1]):
             values = table.values(rule)
             unit = f" {rule.unit}".rstrip() if isinstance(rule, StepRule) else ""
-            change = f"{values[step.before]} to {values[step.coil]}{unit}"
+            change = f"{values[step.before]} → {values[step.coil]}{unit}"
             causes.append(f"{rule.column} {change} ({number_text(cost)})")
-        return ", ".join(causes)
+        return ", ".join(causes[:_MOST_CAUSES])
 
 
 def _check_belongs(instance: Instance, result: Result) -> None:
@@ -160,7 +162,8 @@ def shrunk_matrix(schedule: Schedule, most: int) -> Matrix:
     order = np.array(schedule.order)
     if len(order) > most:
         order = order[np.arange(most) * len(order) // most]
-    return schedule.instance.costs[np.ix_(order, order)]
+    costs: Matrix = schedule.instance.costs[np.ix_(order, order)]
+    return costs
 
 
 def cost_profile(schedule: Schedule) -> Profile:

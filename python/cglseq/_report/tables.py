@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 from cglseq._io.notices import counted
 from cglseq._io.numbers import number_text
@@ -10,6 +11,23 @@ from cglseq._report.schedule import Schedule
 from cglseq._tables.rules import column_key
 
 Table = list[list[object]]
+_MOST_DECIMALS = 4
+
+
+def column_texts(values: Sequence[object]) -> list[str]:
+    """A column's values as people read them. Numbers get equally many decimals."""
+    texts = [
+        "" if value is None else number_text(value) if isinstance(value, float) else str(value)
+        for value in values
+    ]
+    fractions = [text for text, value in zip(texts, values, strict=True) if type(value) is float]
+    decimals = max((len(text.partition(".")[2]) for text in fractions), default=0)
+    if not 0 < decimals <= _MOST_DECIMALS or any("e" in text for text in fractions):
+        return texts
+    return [
+        f"{value:.{decimals}f}" if type(value) in (int, float) else text
+        for text, value in zip(texts, values, strict=True)
+    ]
 
 
 def order_table(schedule: Schedule) -> Table:
@@ -62,19 +80,23 @@ def coils_text(schedule: Schedule) -> str:
     return text + (f"; {counted(idle, 'stock coil')} not used" if idle else "")
 
 
+def savings(schedule: Schedule) -> list[wording.Saving]:
+    listed, result = schedule.file_order(), schedule.result
+    return [wording.saving(result, listed.cost, len(listed.violations), "the order in the file")]
+
+
 def summary(schedule: Schedule) -> list[tuple[str, str]]:
     """The verdict, as labels and texts."""
     result = schedule.result
     cost = number_text(result.cost)
     if result.violations:
         cost += f", and {wording.violations_text(len(result.violations))}"
-    figure, basis = wording.saving(result, schedule.file_order())
     return [
         ("Result", wording.headline(result)),
         ("Coils", coils_text(schedule) + (", as a closed tour" if result.closed else "")),
         ("Cost", cost),
         ("Status", wording.proof(result)),
-        ("Saving", f"{figure}: {basis}"),
+        *(("Saving", saving.sentence) for saving in savings(schedule)),
         ("Run", wording.run_details(result)),
     ]
 
@@ -88,7 +110,7 @@ def violation_table(schedule: Schedule) -> Table:
 
 
 def dearest_table(schedule: Schedule, count: int) -> Table:
-    rows: Table = [["position", "from", "to", "cost", "made up of"]]
+    rows: Table = [["position", "from", "to", "cost", "main causes"]]
     return rows + [
         [
             step.position,

@@ -8,7 +8,7 @@ from cglseq._instance import Instance
 from cglseq._io.numbers import number_text
 from cglseq._report.findings import Findings
 from cglseq._report.schedule import Schedule, Step
-from cglseq._report.tables import campaign_table, summary
+from cglseq._report.tables import campaign_table, column_texts, summary
 from cglseq._result import Result
 
 _WIDTH = 100
@@ -30,14 +30,10 @@ def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
     columns = []
     for heading, *values in zip(*rows, strict=True):
         numeric = all(isinstance(value, int | float | None) for value in values)
-        texts = [printable(cell_text(value)) for value in (heading, *values)]
+        texts = list(map(printable, column_texts([heading, *values])))
         width = max(map(len, texts))
         columns.append([text.rjust(width) if numeric else text.ljust(width) for text in texts])
     return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
-
-
-def cell_text(value: object) -> str:
-    return "" if value is None else number_text(value) if isinstance(value, float) else str(value)
 
 
 def labelled(facts: Iterable[tuple[str, str]]) -> list[str]:

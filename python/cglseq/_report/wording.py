@@ -1,6 +1,7 @@
 """The verdict in words, the same on the terminal, the page and the workbook."""
 
-from cglseq._evaluate import Evaluation
+from typing import NamedTuple
+
 from cglseq._io.notices import counted
 from cglseq._io.numbers import number_text
 from cglseq._result import Result
@@ -46,27 +47,33 @@ def proof(result: Result) -> str:
 
 
 def percent(share: float) -> str:
-    return (
-        f"{100 * share:.{1 if share == 0 or share >= 0.01 else 2}f} %"
-        if share == 0 or share >= 1e-4
-        else "0.01 %"
-    )
+    return f"{100 * share:.1f} %" if not 0 < share < 0.01 else f"{max(100 * share, 0.01):.2f} %"
 
 
-def saving(result: Result, listed: Evaluation) -> tuple[str, str]:
-    """A figure and its explanation. Costs compare only where neither leaves a transition out."""
-    before, after = len(listed.violations), len(result.violations)
-    if before or after:
-        change = f"{abs(before - after):,} {'fewer' if before > after else 'more'}"
-        figure = f"{change} forbidden" if before != after else "as many forbidden"
-        return figure, f"the order in the file has {violations_text(before)}"
-    saved = listed.cost - result.cost
-    basis = f"the order in the file costs {number_text(listed.cost)}"
-    if abs(saved) <= 1e-12 * listed.cost:
-        return "no saving", basis
-    amount = number_text(float(f"{abs(saved):.10g}"))
-    share = f" ({percent(abs(saved) / listed.cost)})" if listed.cost else ""
-    return f"{amount}{share} {'saved' if saved > 0 else 'dearer'}", basis
+class Saving(NamedTuple):
+    title: str
+    figure: str
+    basis: str
+    sentence: str
+
+
+def saving(result: Result, cost: float, violations: int, rival: str) -> Saving:
+    """Against a `rival` order. Costs compare only where neither leaves a transition out."""
+    own = len(result.violations)
+    if violations or own:
+        basis = f"{rival} has {violations_text(violations)}"
+        title = f"Forbidden transitions {'avoided' if violations >= own else 'added'}"
+        return Saving(
+            title, f"{abs(violations - own):,}", basis, f"{basis}, this has {own or 'none'}"
+        )
+    saved, basis = cost - result.cost, f"{rival} costs {number_text(cost)}"
+    if abs(saved) <= 1e-12 * cost:
+        return Saving("Saving", "none", basis, f"none: {rival} costs the same")
+    share = f" ({percent(abs(saved) / cost)})" if cost else ""
+    figure = number_text(float(f"{abs(saved):.10g}")) + share
+    if saved < 0:
+        return Saving("Extra cost", figure, basis, f"none: {basis}, which is {figure} less")
+    return Saving("Saving", figure, basis, f"{figure}: {basis}")
 
 
 def run_details(result: Result) -> str:

@@ -61,9 +61,9 @@ def report_json(schedule: Schedule, findings: Findings) -> str:
 
 
 def _sheets(schedule: Schedule, findings: Findings, title: str) -> dict[str, Table]:
-    verdict: Table = [["Report", title], *map(list, summary(schedule))]
+    verdict: Table = [["Report", title], *([*fact] for fact in summary(schedule))]
     verdict += (["Why", reason] for reason in findings.reasons)
-    sheets = {
+    sheets: dict[str, Table] = {
         "Sequence": order_table(schedule),
         "Summary": [*verdict, ["Format", "cglseq.report 1"]],
     }

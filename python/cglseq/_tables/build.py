@@ -7,6 +7,7 @@ from cglseq._errors import InputError
 from cglseq._io.grid import Cell, cell_text
 from cglseq._io.notices import listing, notice, quoted
 from cglseq._io.numbers import DecimalMark, Number, parse_number
+from cglseq._io.workbook import UNSAVED
 from cglseq._tables.coil_table import CoilTable, Value
 from cglseq._tables.headings import resolve
 from cglseq._tables.rules import Rules, category_key
@@ -61,7 +62,8 @@ def _refuse_missing(
     raw: RawTable, heading: str, skip: Callable[[int], bool] = lambda _: False
 ) -> None:
     for index, cell in enumerate(raw.columns[heading]):
-        if isinstance(cell, str) and cell.casefold() in _MISSING and not skip(index):
+        missing = isinstance(cell, str) and (cell.casefold() in _MISSING or cell == UNSAVED)
+        if missing and not skip(index):
             shown = f" ({quoted(cell)})" if cell else ""
             raise InputError(f"{raw.place(index, heading)}: the value is missing{shown}")
 

@@ -1,6 +1,5 @@
 """A planner's coil table together with the rules that apply to it."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,10 +8,10 @@ import numpy as np
 
 from cglseq._errors import InputError
 from cglseq._matrix import Matrix
-from cglseq._tables.rules import Rule, Rules, without_noise
+from cglseq._tables.rules import Rule, Rules, remove_noise
 
 Value = str | int | float | bool | None
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
@@ -60,15 +59,17 @@ class CoilTable:
     def cost_matrix(self) -> Matrix:
         """The sum of the rules' costs. Each is worked out once for each pair of distinct values."""
         total = np.zeros((self.size, self.size))
+        blocks = [slice(top, top + _ROWS_AT_ONCE) for top in range(0, self.size, _ROWS_AT_ONCE)]
         for rule in self.rules.transitions:
             code_of: dict[Any, int] = {}
             keys = map(rule.key, self.values(rule))
             codes = np.array([code_of.setdefault(key, len(code_of)) for key in keys])
             costs = rule.costs(list(code_of))
-            for top in range(0, self.size, _ROWS_AT_ONCE):
-                rows = slice(top, top + _ROWS_AT_ONCE)
+            for rows in blocks:
                 total[rows] += costs[codes[rows]].take(codes, axis=1)
-        return without_noise(total, total.max(where=total < math.inf, initial=0.0) / 10)
+        for rows in blocks:
+            remove_noise(total[rows])
+        return total
 
     def to_fields(self) -> dict[str, Any]:
         return {"columns": self.columns, "rules": self.rules.document}

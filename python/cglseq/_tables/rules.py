@@ -14,7 +14,9 @@ from cglseq._matrix import Matrix
 
 # In binary, 0.8 - 0.6 is above 0.2. A step that is at its limit in decimal has to pass.
 _SLACK = 1e-12
-_SIGNIFICANT_DIGITS = 13
+_SIGNIFICANT_DIGITS = 14
+_TIDY_DECIMALS = 8
+_NOISE = 2e-15
 _DECIMAL = re.compile(r"(-?\d+)[.,](\d+)")
 
 
@@ -32,11 +34,11 @@ def category_key(value: object) -> str:
     return f"{number[1]}.{number[2]}" if number[2].strip("0") else number[1]
 
 
-def without_noise(costs: Matrix, scale: float) -> Matrix:
-    """Costs computed from decimals of up to `scale`, as decimal arithmetic would give them."""
-    if 1e-9 < scale < 10**_SIGNIFICANT_DIGITS:
-        np.round(costs, _SIGNIFICANT_DIGITS - math.ceil(math.log10(scale)), out=costs)
-    return costs
+def remove_noise(costs: Matrix) -> None:
+    """Turns 0.30000000000000004 into 0.3. A cost moves by a few units in its last place at most."""
+    tidy = costs.round(_TIDY_DECIMALS)
+    with np.errstate(invalid="ignore"):  # Forbidden minus forbidden.
+        np.copyto(costs, tidy, where=abs(tidy - costs) <= _NOISE * costs)
 
 
 class Direction(NamedTuple):
@@ -63,13 +65,15 @@ class StepRule:
         """The cost from each of the distinct values to each other; infinite where forbidden."""
         values = np.array(keys)
         largest = float(np.abs(values).max())
+        # A difference has the noise of the larger values that it comes from.
+        decimals = _SIGNIFICANT_DIGITS - math.ceil(math.log10(max(largest, 1e-8)))
         costs = np.empty((len(values), len(values)))
         for row, before in zip(costs, keys, strict=True):
-            step = values - before
+            step = (values - before).round(max(decimals, 0))
             np.multiply(step, np.where(step < 0, -self.down.cost, self.up.cost), out=row)
             lowest, highest = self._reach(before)
             row[(values < lowest) | (values > highest)] = np.inf
-        return without_noise(costs, 2 * largest * max(self.up.cost, self.down.cost))
+        return costs
 
     def _reach(self, before: float) -> tuple[float, float]:
         """The lowest and the highest value that may follow."""
