@@ -1,0 +1,85 @@
+"""A Gantt chart of the cars, and the number of cars in use."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
+
+from cglseq._errors import InputError
+from cglseq._figures import get_axes
+from cglseq._gantt import Bar, draw_gantt
+from cglseq._options import real_number
+from cglseq.torpedo._instance import Instance, require_instance
+from cglseq.torpedo._result import Result, schedule_of
+from cglseq.torpedo._schedule import Trip
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TRAVEL = "Track"
+_PIT_ROUTE = (_TRAVEL, "Furnace", "Pit")
+_ROUTE = (
+    *(_TRAVEL, "Furnace", _TRAVEL, "Full buffer", _TRAVEL),
+    *("Desulfurization", _TRAVEL, "Converter", _TRAVEL),
+)
+_LEGEND_ORDER = ("Furnace", "Full buffer", "Desulfurization", "Converter", "Pit", _TRAVEL)
+
+
+def plot(
+    instance: Instance,
+    result: Result | Iterable[Trip],
+    *,
+    ax: "Axes | None" = None,
+    start: float | None = None,
+    end: float | None = None,
+) -> "Axes":
+    """Draws a Gantt chart with a lane for each car, of the time from `start` to `end` if given."""
+    trips = _trips(instance, result)
+    first = -float("inf") if start is None else real_number("start", start, -float("inf"))
+    last = float("inf") if end is None else real_number("end", end, first)
+    lane_of = {car: lane for lane, car in enumerate(sorted({trip.torpedo for trip in trips}))}
+    bars = [
+        bar._replace(start=max(bar.start, first), end=min(bar.end, last))
+        for trip in trips
+        if trip.start_empty_buffer > first and _departure(instance, trip) < last
+        for bar in _bars(instance, trip, lane_of[trip.torpedo])
+    ]
+    bars.sort(key=lambda bar: _LEGEND_ORDER.index(bar.group))
+    return draw_gantt([f"Car {car}" for car in lane_of], bars, ax=ax, title=instance.name)
+
+
+def plot_cars(
+    instance: Instance, result: Result | Iterable[Trip], *, ax: "Axes | None" = None
+) -> "Axes":
+    """Draws the number of cars in use over time."""
+    changes: Counter[int] = Counter()
+    for trip in _trips(instance, result):
+        changes[_departure(instance, trip)] += 1
+        changes[trip.start_empty_buffer] -= 1
+    times = sorted(changes)
+    in_use = list(accumulate(changes[time] for time in times))
+    ax = get_axes(ax, (11.0, 3.0))
+    ax.step(times, in_use, where="post", linewidth=1.0)
+    ax.set(xlabel="Time", ylabel="Cars in use", ylim=(0, max(in_use) + 0.5))
+    ax.locator_params(axis="y", integer=True)
+    ax.grid(alpha=0.3)
+    return ax
+
+
+def _trips(instance: Instance, result: Result | Iterable[Trip]) -> list[Trip]:
+    require_instance(instance)
+    if trips := list(schedule_of(result)):
+        return trips
+    raise InputError("there is no schedule to plot")
+
+
+def _departure(instance: Instance, trip: Trip) -> int:
+    return trip.start_furnace - instance.travel_to_furnace
+
+
+def _bars(instance: Instance, trip: Trip, lane: int) -> Iterator[Bar]:
+    times = [_departure(instance, trip), *(time for time in trip[3:-1] if time is not None)]
+    route = _PIT_ROUTE if trip.converter_event is None else _ROUTE
+    labels = {"Furnace": str(trip.furnace_event), "Converter": str(trip.converter_event)}
+    for place, (start, end) in zip(route, pairwise(times), strict=True):
+        yield Bar(lane, start, end, place, labels.get(place, ""))

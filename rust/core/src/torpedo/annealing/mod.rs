@@ -1,0 +1,205 @@
+//! The two-stage simulated annealing of Geiger, Kletzander and Musliu: first the cars, then
+//! desulfurization with that many cars.
+
+mod bounds;
+mod fleet;
+mod initial;
+mod moves;
+mod occupancy;
+mod reductions;
+
+use super::Settings;
+use super::matching::Matching;
+use super::outcome::Findings;
+use super::plant::Plant;
+use crate::control::Control;
+use crate::random::{self, Rng};
+use bounds::Bounds;
+use moves::{Candidate, Climate, Goal};
+use reductions::Domains;
+
+const MOVES_BETWEEN_CHECKS: u64 = 32;
+/// First and last temperatures, in units of one sulfur level's treatment.
+const CAR_TEMPERATURES: (f64, f64) = (0.5, 0.02);
+const DESULFURIZATION_TEMPERATURES: (f64, f64) = (0.5, 0.05);
+/// The first stage's share of the time.
+const CAR_STAGE_SHARE: f64 = 0.3;
+const SECOND_STAGE_MOVES: u64 = 4;
+
+/// Improves `findings` by independent runs, one on each thread.
+pub fn solve(
+    plant: &Plant,
+    matching: &Matching,
+    settings: &Settings,
+    findings: &mut Findings,
+    control: &Control,
+) {
+    let bounds = Bounds::new(plant);
+    findings.prove_cars(bounds.values().into_iter().fold(0, usize::max));
+    if control.should_stop() {
+        return;
+    }
+    let domains = match settings.reductions {
+        true => Domains::reduced(plant, matching, vec![0; plant.demands.len()]),
+        false => Domains::temporal(plant),
+    };
+    let runs = control.run_workers(settings.threads, |worker| {
+        let mut run = Run {
+            plant,
+            settings,
+            findings: findings.clone(),
+            rng: random::stream(settings.seed, worker as u64),
+            reporter: (worker == 0).then_some(control),
+        };
+        run.both_stages(&bounds, &domains, control);
+        run.findings
+    });
+    for run in runs {
+        findings.iterations = findings.iterations.max(run.iterations);
+        run.best.into_iter().for_each(|best| findings.offer(best));
+    }
+}
+
+struct Run<'a> {
+    plant: &'a Plant,
+    settings: &'a Settings,
+    findings: Findings,
+    rng: Rng,
+    reporter: Option<&'a Control<'a>>,
+}
+
+impl<'a> Run<'a> {
+    /// `None` if stopped between stages.
+    fn both_stages(&mut self, bounds: &Bounds, domains: &Domains, control: &Control) -> Option<()> {
+        let (plant, settings) = (self.plant, self.settings);
+        let mut candidate = self.start(control)?;
+        self.keep_if_best(&candidate);
+        let steps = |findings: &Findings, stages| {
+            settings
+                .steps
+                .min(findings.iterations_left(settings).div_ceil(stages))
+        };
+        let goal = Goal::Cars {
+            bound: self.findings.min_cars() as i32,
+        };
+        let first_stage = control.child(control.remaining().map(|t| t.mul_f64(CAR_STAGE_SHARE)));
+        self.cool(
+            &mut candidate,
+            goal,
+            domains,
+            steps(&self.findings, 2),
+            &first_stage,
+        );
+        if self.findings.best.is_none() {
+            // Feasibility comes first, so the rest of the run goes to it, with any number of cars.
+            let goal = Goal::Cars { bound: i32::MAX };
+            self.cool(
+                &mut candidate,
+                goal,
+                domains,
+                steps(&self.findings, 1),
+                control,
+            );
+        }
+
+        let cars = self.findings.objective()?.0;
+        let mut candidate = self.start(control)?;
+        let reduced = match settings.reductions {
+            true => {
+                let loads = &self.findings.best.as_ref()?.loads;
+                let matching = Matching::complete(plant, loads, control).ok()??;
+                Some(Domains::reduced(
+                    plant,
+                    &matching,
+                    bounds.oldest_loads(plant, cars),
+                ))
+            }
+            false => None,
+        };
+        let goal = Goal::Desulfurization { cars: cars as i32 };
+        let domains = reduced.as_ref().unwrap_or(domains);
+        self.cool(
+            &mut candidate,
+            goal,
+            domains,
+            steps(&self.findings, 1),
+            control,
+        );
+        Some(())
+    }
+
+    /// The best schedule so far, or else the initial heuristic's, with its misses repaired.
+    fn start(&self, control: &Control) -> Option<Candidate<'a>> {
+        let plant = self.plant;
+        if control.should_stop() {
+            return None;
+        }
+        if let Some(best) = &self.findings.best {
+            return Candidate::new(plant, best.loads.clone(), best.passages.clone(), control);
+        }
+        let loads = Matching::complete(plant, &initial::pair_in_order(plant), control)
+            .ok()??
+            .load_of;
+        let passages = (loads.iter().zip(0..)).map(|(&i, j)| plant.direct_passage(i as usize, j));
+        Candidate::new(plant, loads.clone(), passages.collect(), control)
+    }
+
+    fn keep_if_best(&mut self, candidate: &Candidate) {
+        if candidate.occupancy.is_feasible() && self.findings.is_improved_by(candidate.objective())
+        {
+            self.findings.offer(candidate.to_schedule());
+        }
+    }
+
+    fn has_reached(&self, goal: Goal) -> bool {
+        match (goal, self.findings.objective()) {
+            (Goal::Cars { bound }, Some((cars, _))) => cars <= bound as usize,
+            _ => self.findings.is_optimal(),
+        }
+    }
+
+    /// Cools geometrically over `steps`, or faster if the time would not last.
+    fn cool(
+        &mut self,
+        candidate: &mut Candidate,
+        goal: Goal,
+        domains: &Domains,
+        steps: u64,
+        control: &Control,
+    ) {
+        let ((hot, cold), factor) = match goal {
+            Goal::Cars { .. } => (CAR_TEMPERATURES, 1),
+            Goal::Desulfurization { .. } => (DESULFURIZATION_TEMPERATURES, SECOND_STAGE_MOVES),
+        };
+        let moves = factor * self.settings.moves_per_event * self.plant.loads.len() as u64;
+        let clock = control.child(None);
+        let budget = control
+            .remaining()
+            .map_or(f64::INFINITY, |time| 0.95 * time.as_secs_f64());
+        // Far from the limit the clock has no say, so that a run can be repeated exactly.
+        let time_used = || ((clock.elapsed().as_secs_f64() / budget - 0.05) / 0.95).min(1.0);
+        for step in 0..steps {
+            if self.has_reached(goal) {
+                return;
+            }
+            let progress = ((step + 1) as f64 / steps as f64).max(time_used());
+            let climate = Climate {
+                goal,
+                temperature: hot * (cold / hot).powf(progress),
+                domains,
+                swap_distance: self.settings.swap_distance,
+            };
+            for done in 0..moves {
+                if done % MOVES_BETWEEN_CHECKS == 0 && control.should_stop() {
+                    return self.keep_if_best(candidate);
+                }
+                candidate.try_move(&climate, &mut self.rng);
+            }
+            self.keep_if_best(candidate);
+            candidate.occupancy.reweigh();
+            self.findings.iterations += 1;
+            self.reporter
+                .inspect(|control| self.findings.report(control));
+        }
+    }
+}

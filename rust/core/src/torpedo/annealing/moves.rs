@@ -1,0 +1,312 @@
+//! A candidate schedule and the four moves on it, each evaluated incrementally.
+//!
+//! A candidate always meets the events and the sulfur limits; only capacities may be exceeded.
+
+use super::fleet::Fleet;
+use super::occupancy::{Delivery, Occupancy};
+use super::reductions::Domains;
+use crate::control::Control;
+use crate::random::Rng;
+use crate::torpedo::matching::NONE;
+use crate::torpedo::plant::{BUFFER, CONVERTER, Passage, Plant, STATION};
+use crate::torpedo::schedule::Schedule;
+
+/// What a stage minimises, in units of one sulfur level's treatment.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    /// The square of the cars in use, and steeply those above the lower bound.
+    Cars { bound: i32 },
+    /// Time at the station, with no more than these cars.
+    Desulfurization { cars: i32 },
+}
+
+impl Goal {
+    fn car_cost(self, in_use: i32) -> f64 {
+        match self {
+            Self::Cars { bound } => {
+                0.02 * f64::from(in_use).powi(2) + f64::from((in_use - bound).max(0)).powi(2)
+            }
+            Self::Desulfurization { cars } => 1e9 * f64::from((in_use - cars).max(0)),
+        }
+    }
+
+    /// The weights of a level's treatment and of an overload, and the share of swaps among moves.
+    fn parameters(self) -> (f64, f64, f64) {
+        match self {
+            Self::Cars { .. } => (0.02, 2.0, 0.4),
+            Self::Desulfurization { .. } => (1.0, 0.5, 0.6),
+        }
+    }
+}
+
+pub struct Candidate<'a> {
+    plant: &'a Plant,
+    demand_of: Vec<u32>,
+    load_of: Vec<u32>,
+    passages: Vec<Passage>,
+    desulfurization: i64,
+    fleet: Fleet,
+    pub occupancy: Occupancy,
+}
+
+/// The conditions under which moves are tried.
+pub struct Climate<'a> {
+    pub goal: Goal,
+    pub temperature: f64,
+    pub domains: &'a Domains,
+    pub swap_distance: usize,
+}
+
+fn station_time(passage: &Passage) -> i64 {
+    passage[STATION + 1] - passage[STATION]
+}
+
+impl<'a> Candidate<'a> {
+    /// `None` if stopped first.
+    pub fn new(
+        plant: &'a Plant,
+        load_of: Vec<u32>,
+        passages: Vec<Passage>,
+        control: &Control,
+    ) -> Option<Self> {
+        let time_scale = plant.desulfurization_duration as f64;
+        let mut demand_of = vec![NONE; plant.loads.len()];
+        let mut occupancy = Occupancy::new(plant, time_scale);
+        for (demand, (&load, &passage)) in load_of.iter().zip(&passages).enumerate() {
+            let load = load as usize;
+            demand_of[load] = demand as u32;
+            occupancy.toggle(
+                plant,
+                &Delivery {
+                    load,
+                    demand,
+                    passage,
+                },
+                true,
+            );
+            if demand % 16 == 0 && control.should_stop() {
+                return None;
+            }
+        }
+        Some(Self {
+            plant,
+            desulfurization: passages.iter().map(station_time).sum(),
+            fleet: Fleet::new(plant, &demand_of, time_scale),
+            demand_of,
+            load_of,
+            passages,
+            occupancy,
+        })
+    }
+
+    pub fn objective(&self) -> (usize, i64) {
+        (self.fleet.peak(), self.desulfurization)
+    }
+
+    pub fn to_schedule(&self) -> Schedule {
+        let schedule = Schedule::new(self.plant, self.load_of.clone(), self.passages.clone());
+        debug_assert_eq!(schedule.objective(), self.objective());
+        schedule
+    }
+
+    pub fn try_move(&mut self, climate: &Climate, rng: &mut Rng) {
+        let mut load = rng.usize(..self.demand_of.len());
+        if let Goal::Cars { .. } = climate.goal {
+            // Only the peak counts, so busy times get more attention.
+            let rival = rng.usize(..self.demand_of.len());
+            if self.fleet.cars_around(rival) > self.fleet.cars_around(load) && rng.bool() {
+                load = rival;
+            }
+        }
+        let draw = rng.f64();
+        if draw < climate.goal.parameters().2 {
+            return self.try_swap(load, climate, rng);
+        }
+        let Some(old) = self.delivery(load) else {
+            return;
+        };
+        let mut new = old;
+        match draw {
+            ..0.8 => self.change_buffer_time(&mut new, rng),
+            ..0.9 => self.change_station_time(&mut new, rng),
+            _ => self.change_converter_time(&mut new, rng),
+        }
+        if new.passage != old.passage {
+            self.replace(&[old], &[new], 0.0, climate, rng);
+        }
+    }
+
+    fn delivery(&self, load: usize) -> Option<Delivery> {
+        let demand = self.demand_of[load] as usize;
+        let &passage = self.passages.get(demand)?;
+        Some(Delivery {
+            load,
+            demand,
+            passage,
+        })
+    }
+
+    fn try_swap(&mut self, load: usize, climate: &Climate, rng: &mut Rng) {
+        // Near partners are likelier to suit, so they are drawn more often.
+        let distance = rng
+            .usize(1..=climate.swap_distance)
+            .min(rng.usize(1..=climate.swap_distance));
+        let other = if rng.bool() {
+            load + distance
+        } else {
+            load.wrapping_sub(distance)
+        };
+        let Some(&other_demand) = self.demand_of.get(other) else {
+            return;
+        };
+        let allows = |load, demand| climate.domains.allows(self.plant, load, demand);
+        if !allows(load, other_demand) || !allows(other, self.demand_of[load]) {
+            return;
+        }
+        let accepted = match (self.delivery(load), self.delivery(other)) {
+            (None, None) => false,
+            (Some(first), Some(second)) => {
+                let new = [
+                    self.redirect(other, &first, rng),
+                    self.redirect(load, &second, rng),
+                ];
+                self.replace(&[first, second], &new, 0.0, climate, rng)
+            }
+            (Some(old), None) | (None, Some(old)) => {
+                let kept = load + other - old.load;
+                let cost = |cars| climate.goal.car_cost(cars);
+                let change = self.fleet.cost_of_exchange(kept, old.load, cost);
+                let new = self.redirect(kept, &old, rng);
+                let accepted = self.replace(&[old], &[new], change, climate, rng);
+                if accepted {
+                    self.fleet.exchange(kept, old.load);
+                }
+                accepted
+            }
+        };
+        if accepted {
+            self.demand_of.swap(load, other);
+        }
+    }
+
+    /// `load` takes over a delivery with just the treatment that it needs. It mostly arrives as the
+    /// other car did, since that fitted among the rest.
+    fn redirect(&self, load: usize, old: &Delivery, rng: &mut Rng) -> Delivery {
+        let demand = old.demand;
+        let mut passage = self.plant.direct_passage(load, demand);
+        let slack = passage[BUFFER + 1] - passage[BUFFER];
+        let early = match rng.u8(..8) {
+            0 => 0,
+            1 => rng.i64(0..=slack.min(4 * self.plant.desulfurization_duration)),
+            _ => (passage[STATION + 1] - old.passage[STATION + 1]).min(slack),
+        };
+        passage[BUFFER + 1..]
+            .iter_mut()
+            .for_each(|time| *time -= early);
+        Delivery {
+            load,
+            demand,
+            passage,
+        }
+    }
+
+    /// Moves the exit from the buffer with all that follows. Now and then it moves only an end of
+    /// the stay, so that the car waits at the furnace or on a track instead.
+    fn change_buffer_time(&self, delivery: &mut Delivery, rng: &mut Rng) {
+        let (plant, times) = (self.plant, &mut delivery.passage);
+        match rng.u8(..8) {
+            0 => times[1] = vary(times[1], times[0] + plant.to_buffer, times[2], rng),
+            1 => times[2] = vary(times[2], times[1], times[3] - plant.to_station, rng),
+            2 => {
+                let latest = plant
+                    .furnace_deadline(delivery.load)
+                    .min(times[2] - plant.to_buffer);
+                times[0] = vary(times[0], plant.filled(delivery.load), latest, rng);
+                times[1] = times[0] + plant.to_buffer;
+            }
+            _ => {
+                let spare = plant.demands[delivery.demand].time - times[CONVERTER];
+                let shift = vary(0, times[BUFFER] - times[BUFFER + 1], spare, rng);
+                times[BUFFER + 1..]
+                    .iter_mut()
+                    .for_each(|time| *time += shift);
+            }
+        }
+    }
+
+    /// Lengthens or shortens the stay at the station, at the expense of the buffer or the converter.
+    fn change_station_time(&self, delivery: &mut Delivery, rng: &mut Rng) {
+        let (plant, times) = (self.plant, &mut delivery.passage);
+        let treatment = plant.treatment(plant.loads[delivery.load].sulfur, delivery.demand);
+        if rng.bool() {
+            let earliest = times[BUFFER] + plant.to_station;
+            times[3] = vary(times[3], earliest, times[4] - treatment, rng);
+            times[2] = times[2].min(times[3] - plant.to_station);
+        } else {
+            let latest = plant.demands[delivery.demand].time - plant.to_converter;
+            times[4] = vary(times[4], times[3] + treatment, latest, rng);
+            times[5] = times[5].max(times[4] + plant.to_converter);
+        }
+    }
+
+    /// Changes the wait at the converter; the rest of it is spent on the track.
+    fn change_converter_time(&self, delivery: &mut Delivery, rng: &mut Rng) {
+        let (plant, times) = (self.plant, &mut delivery.passage);
+        let due = plant.demands[delivery.demand].time;
+        times[5] = vary(times[5], times[4] + plant.to_converter, due, rng);
+    }
+
+    /// Makes the change if the Metropolis rule accepts it. Drawing the threshold first lets most
+    /// moves fail before the occupancy is touched.
+    fn replace(
+        &mut self,
+        old: &[Delivery],
+        new: &[Delivery],
+        car_cost: f64,
+        climate: &Climate,
+        rng: &mut Rng,
+    ) -> bool {
+        let plant = self.plant;
+        let (level_weight, overload_weight, _) = climate.goal.parameters();
+        let total =
+            |trips: &[Delivery]| trips.iter().map(|d| station_time(&d.passage)).sum::<i64>();
+        let extra_time = total(new) - total(old);
+        let levels = extra_time as f64 / plant.desulfurization_duration as f64;
+        let threshold = -climate.temperature * (1.0 - rng.f64()).ln();
+        let allowance = (threshold - car_cost - level_weight * levels) / overload_weight;
+        let at_stake = old
+            .iter()
+            .map(|d| self.occupancy.penalty_along(d.load, d.demand));
+        if allowance < 0.0 && allowance + at_stake.sum::<f64>() < 0.0 {
+            return false;
+        }
+        let mut exchange = |out: &[Delivery], into: &[Delivery]| -> f64 {
+            let changes = (out.iter().map(|d| (d, false))).chain(into.iter().map(|d| (d, true)));
+            changes
+                .map(|(delivery, add)| self.occupancy.toggle(plant, delivery, add))
+                .sum()
+        };
+        if exchange(old, new) > allowance {
+            exchange(new, old);
+            return false;
+        }
+        self.desulfurization += extra_time;
+        for delivery in new {
+            self.load_of[delivery.demand] = delivery.load as u32;
+            self.passages[delivery.demand] = delivery.passage;
+        }
+        true
+    }
+}
+
+/// A limit, or a step from `value` whose order of magnitude is uniform, which suits any unit.
+fn vary(value: i64, low: i64, high: i64, rng: &mut Rng) -> i64 {
+    match rng.u8(..8) {
+        0 => low,
+        1 => high,
+        _ => {
+            let largest = 2 << rng.u32(..=(high - low).max(1).ilog2());
+            (value + rng.i64(-largest..=largest)).clamp(low, high)
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The passages of consecutive demands as a network of times, and the overloads among them.
+
+use super::network::{Network, ORIGIN, Precedence};
+use crate::torpedo::plant::{CONVERTER, Passage, Plant, STATION};
+
+/// What an edge of a job stands for. The first four depend on the load that it carries.
+pub const FILLED: u32 = 0;
+pub const FURNACE_DEADLINE: u32 = 1;
+pub const TREATMENT: u32 = 2;
+pub const NO_EXCESS: u32 = 3;
+pub const DUE: u32 = 4;
+pub const EDGES_PER_JOB: u32 = 9;
+
+/// Scarce places first, as their conflicts have the fewest ways out.
+const CHECK_ORDER: [usize; 6] = [3, 4, 5, 2, 0, 1];
+
+/// One car too many in a place.
+pub struct Overload {
+    pub place: usize,
+    pub jobs: Vec<usize>,
+}
+
+/// Job `k` carries `loads[k]` to demand `first + k`.
+pub struct Jobs<'a> {
+    pub plant: &'a Plant,
+    pub first: usize,
+    pub loads: &'a [u32],
+    /// Jobs that take no room, so that the search can go on past a conflict.
+    pub skipped: Vec<bool>,
+    pub network: Network,
+    /// The first and last job that each may meet.
+    neighbours: Vec<(usize, usize)>,
+    overlapping: Vec<(usize, i64, i64)>,
+}
+
+fn node(job: usize, place: usize) -> u32 {
+    (1 + 6 * job + place) as u32
+}
+
+pub fn job_of_node(node: u32) -> usize {
+    (node as usize - 1) / 6
+}
+
+impl<'a> Jobs<'a> {
+    pub fn new(plant: &'a Plant, first: usize, loads: &'a [u32]) -> Self {
+        let passages =
+            (loads.iter().zip(first..)).map(|(&i, j)| plant.direct_passage(i as usize, j));
+        let mut network = Network::new([0].into_iter().chain(passages.flatten()).collect());
+        let mut neighbours: Vec<(usize, usize)> = Vec::with_capacity(loads.len());
+        for (job, &load) in loads.iter().enumerate() {
+            let (load, demand) = (load as usize, first + job);
+            let treatment = plant.treatment(plant.loads[load].sulfur, demand);
+            let at = |place| node(job, place);
+            let edges: [_; EDGES_PER_JOB as usize] = [
+                (ORIGIN, at(0), plant.filled(load)),
+                (at(0), ORIGIN, -plant.furnace_deadline(load)),
+                (at(STATION), at(STATION + 1), treatment),
+                (at(STATION + 1), at(STATION), -treatment),
+                (at(CONVERTER), ORIGIN, -plant.demands[demand].time),
+                (at(0), at(1), plant.to_buffer),
+                (at(1), at(2), 0),
+                (at(2), at(3), plant.to_station),
+                (at(4), at(5), plant.to_converter),
+            ];
+            for ((from, to, lag), kind) in edges.into_iter().zip(0..) {
+                network.link(Precedence { from, to, lag }, kind == NO_EXCESS);
+            }
+            let exits = &plant.converter_exit[first..demand];
+            let earliest = exits.partition_point(|&exit| exit <= plant.filled(load));
+            neighbours.push((earliest, job));
+            neighbours[earliest].1 = job;
+        }
+        for job in 1..loads.len() {
+            neighbours[job].1 = neighbours[job].1.max(neighbours[job - 1].1);
+        }
+        Self {
+            plant,
+            first,
+            loads,
+            skipped: vec![false; loads.len()],
+            network,
+            neighbours,
+            overlapping: Vec::new(),
+        }
+    }
+
+    pub fn passage(&self, job: usize) -> Passage {
+        std::array::from_fn(|place| self.network.times[node(job, place) as usize])
+    }
+
+    /// Makes this much time at the station free of charge.
+    pub fn allow_station_time(&mut self, job: usize, time: i64) {
+        (self.network).set_lag(job as u32 * EDGES_PER_JOB + NO_EXCESS, -time);
+    }
+
+    /// The end of a stay, as a node and an offset.
+    fn exit(&self, job: usize, place: usize) -> (u32, i64) {
+        match place {
+            CONVERTER => (ORIGIN, self.plant.converter_exit[self.first + job]),
+            _ => (node(job, place + 1), 0),
+        }
+    }
+
+    fn stay(&self, job: usize, place: usize) -> (i64, i64) {
+        let (exit, offset) = self.exit(job, place);
+        let time = |node: u32| self.network.times[node as usize];
+        (time(node(job, place)), time(exit) + offset)
+    }
+
+    /// An overload that involves `job` and others below `active`.
+    pub fn overload(&mut self, job: usize, active: usize) -> Option<Overload> {
+        let (earliest, latest) = self.neighbours[job];
+        let capacities = self.plant.capacities();
+        for place in CHECK_ORDER {
+            let (start, end) = self.stay(job, place);
+            let others = earliest..active.min(latest + 1);
+            if start == end || self.skipped[job] || others.len() <= capacities[place] {
+                continue;
+            }
+            self.overlapping.clear();
+            for other in others {
+                let (from, to) = self.stay(other, place);
+                if from.max(start) < to.min(end) && other != job && !self.skipped[other] {
+                    self.overlapping.push((other, from.max(start), to));
+                }
+            }
+            if self.overlapping.len() < capacities[place] {
+                continue;
+            }
+            let present =
+                |time| (self.overlapping.iter()).filter(move |s| s.1 <= time && time < s.2);
+            let mut entries = [start]
+                .into_iter()
+                .chain(self.overlapping.iter().map(|s| s.1));
+            if let Some(time) = entries.find(|&time| present(time).count() >= capacities[place]) {
+                let others = present(time).take(capacities[place]).map(|stay| stay.0);
+                let jobs = others.chain([job]).collect();
+                return Some(Overload { place, jobs });
+            }
+        }
+        None
+    }
+
+    /// Every way to end an overload, with the smallest change last. Intervals with no common point
+    /// include one that ends before another starts, or one that is empty.
+    pub fn remedies(&self, overload: &Overload) -> Vec<Precedence> {
+        let mut remedies = Vec::new();
+        for &earlier in &overload.jobs {
+            let (from, lag) = self.exit(earlier, overload.place);
+            for &later in &overload.jobs {
+                let to = node(later, overload.place);
+                remedies.push(Precedence { from, to, lag });
+            }
+        }
+        remedies.sort_by_key(|&remedy| -self.network.violation(remedy));
+        remedies
+    }
+}

@@ -1,0 +1,209 @@
+//! Times an assignment against the capacities, with the least time at the station.
+//!
+//! The search first allows no car more time there than its treatment takes. Where that fails, the
+//! few demands involved are solved on their own. That gives a cut, and the extra station times
+//! with which the search goes on. Windows that turn out to interact are merged.
+
+mod cut;
+mod jobs;
+mod network;
+mod search;
+
+use std::ops::Range;
+
+pub use cut::{Condition, Cut};
+pub use network::IMPOSSIBLE;
+
+use super::plant::{Passage, Plant, STATION};
+use crate::control::Control;
+use jobs::{EDGES_PER_JOB, Jobs};
+use network::Proof;
+use search::{Search, Verdict};
+
+/// What timing an assignment has shown.
+#[derive(Default)]
+pub struct Report {
+    /// Whether every demand has a passage.
+    pub complete: bool,
+    pub cuts: Vec<Cut>,
+    /// Demands at which the search gave up.
+    pub undecided: Vec<Range<usize>>,
+}
+
+/// Times one assignment after another, and redoes only the parts that differ.
+pub struct Timer<'a> {
+    plant: &'a Plant,
+    patience: u32,
+    pub passages: Vec<Passage>,
+    loads: Vec<u32>,
+    /// Where the block that starts at a demand ends, if its passages are valid.
+    block_end: Vec<usize>,
+}
+
+impl<'a> Timer<'a> {
+    /// `patience` is the number of dead ends after which a spot is given up.
+    pub fn new(plant: &'a Plant, patience: u32) -> Self {
+        let demands = plant.demands.len();
+        Self {
+            plant,
+            patience,
+            passages: vec![[0; 6]; demands],
+            loads: vec![0; demands],
+            block_end: vec![0; demands],
+        }
+    }
+
+    pub fn time(&mut self, loads: &[u32], control: &Control) -> Report {
+        let mut report = Report {
+            complete: true,
+            ..Report::default()
+        };
+        for block in independent_blocks(self.plant, loads) {
+            let same = self.loads[block.clone()] == loads[block.clone()];
+            if same && self.block_end[block.start] == block.end {
+                continue;
+            }
+            self.loads[block.clone()].copy_from_slice(&loads[block.clone()]);
+            self.block_end[block.clone()].fill(0);
+            let jobs = Jobs::new(self.plant, block.start, &loads[block.clone()]);
+            if let Some(passages) = self.time_block(jobs, &mut report, control) {
+                self.passages[block.clone()].copy_from_slice(&passages);
+                self.block_end[block.start] = block.end;
+            } else {
+                report.complete = false;
+            }
+            if control.should_stop() {
+                report.complete &= block.end == loads.len();
+                break;
+            }
+        }
+        report
+    }
+
+    fn time_block(
+        &self,
+        jobs: Jobs,
+        report: &mut Report,
+        control: &Control,
+    ) -> Option<Vec<Passage>> {
+        let first = jobs.first;
+        let mut search = Search::new(jobs);
+        let mut windows: Vec<Range<usize>> = Vec::new();
+        loop {
+            let mut window = match search.run(0, self.patience, control) {
+                Verdict::Solved => break,
+                _ if control.should_stop() => return None,
+                Verdict::Refuted { proof, .. } => span(&proof),
+                Verdict::Undecided => {
+                    let stuck = search.furthest - 1;
+                    report.undecided.push(first + stuck..first + stuck + 1);
+                    search.rewind(stuck);
+                    search.jobs.skipped[stuck] = true;
+                    continue;
+                }
+            };
+            let mut culprit = window.end - 1;
+            let is_new = !windows
+                .iter()
+                .any(|w| w.start <= window.start && window.end <= w.end);
+            for other in &windows {
+                if other.start < window.end && window.start < other.end {
+                    window = window.start.min(other.start)..window.end.max(other.end);
+                }
+            }
+            search.rewind(window.start);
+            match self.solve_window(&search.jobs, window.clone(), report, control) {
+                Ok(station_times) if is_new => {
+                    for (job, time) in window.clone().zip(station_times) {
+                        search.jobs.allow_station_time(job, time);
+                    }
+                    windows.retain(|other| !window.contains(&other.start));
+                    windows.push(window);
+                    continue;
+                }
+                Err(Some(job)) => culprit = job,
+                _ => report
+                    .undecided
+                    .push(first + window.start..first + window.end),
+            }
+            search.jobs.skipped[culprit] = true;
+        }
+        let jobs = &search.jobs;
+        (!jobs.skipped.contains(&true))
+            .then(|| (0..jobs.loads.len()).map(|k| jobs.passage(k)).collect())
+    }
+
+    /// The best station times for a window alone. An error names a job of a proved conflict, or
+    /// none if the search gave up.
+    fn solve_window(
+        &self,
+        block: &Jobs,
+        window: Range<usize>,
+        report: &mut Report,
+        control: &Control,
+    ) -> Result<Vec<i64>, Option<usize>> {
+        let mut jobs = Jobs::new(
+            self.plant,
+            block.first + window.start,
+            &block.loads[window.clone()],
+        );
+        jobs.skipped.copy_from_slice(&block.skipped[window.clone()]);
+        let mut search = Search::new(jobs);
+        let station_times = |jobs: &Jobs| -> Vec<i64> {
+            let passages = (0..window.len()).map(|job| jobs.passage(job));
+            passages
+                .map(|times| times[STATION + 1] - times[STATION])
+                .collect()
+        };
+        match search.run(IMPOSSIBLE, self.patience, control) {
+            Verdict::Solved => {}
+            Verdict::Undecided => return Err(None),
+            Verdict::Refuted { proof, place } => {
+                report
+                    .cuts
+                    .push(Cut::from_proof(&search.jobs, &proof, place));
+                return Err(Some(window.start + span(&proof).end - 1));
+            }
+        }
+        let (mut best, mut best_excess) = (station_times(&search.jobs), search.jobs.network.excess);
+        let (mut bound, mut cut) = (0, None);
+        while bound < best_excess {
+            search.rewind(0);
+            // A refutation lifts the bound past the limit, so halving needs few runs in any unit.
+            let limit = bound + (best_excess - bound - 1) / 2;
+            match search.run(limit, self.patience, control) {
+                Verdict::Solved => {
+                    (best, best_excess) = (station_times(&search.jobs), search.jobs.network.excess);
+                }
+                Verdict::Undecided => break,
+                Verdict::Refuted { proof, place } => {
+                    bound = proof.excess;
+                    cut = Some(Cut::from_proof(&search.jobs, &proof, place));
+                }
+            }
+        }
+        report.cuts.extend(cut);
+        Ok(best)
+    }
+}
+
+/// The jobs from the first to the last that a proof mentions.
+fn span(proof: &Proof) -> Range<usize> {
+    let job = |index: usize| (proof.edges[index] / EDGES_PER_JOB) as usize;
+    job(0)..job(proof.edges.len() - 1) + 1
+}
+
+/// Splits the demands wherever no loaded car is under way.
+fn independent_blocks(plant: &Plant, loads: &[u32]) -> Vec<Range<usize>> {
+    let mut blocks = Vec::new();
+    let (mut end, mut first_filled) = (loads.len(), i64::MAX);
+    for demand in (0..loads.len()).rev() {
+        first_filled = first_filled.min(plant.filled(loads[demand] as usize));
+        if demand == 0 || plant.converter_exit[demand - 1] <= first_filled {
+            blocks.push(demand..end);
+            end = demand;
+        }
+    }
+    blocks.reverse();
+    blocks
+}
