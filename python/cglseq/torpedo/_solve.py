@@ -30,7 +30,7 @@ class Params:
     """Most states carried from one event to the next. With more, the sweep gives up its proof."""
     steps: int = 1000
     """Temperature steps in each stage."""
-    moves_per_event: int = 2
+    moves_per_event: int = 8
     """Moves in a step, for each furnace event. The second stage makes four times as many."""
     swap_distance: int = 10
     """How many furnace events apart two trips may be to swap their destinations."""

@@ -279,7 +279,7 @@ impl Plant {
             let now = self.furnace_deadline(load);
             advance(&mut gone, demands, |j| self.converter_exit[j] <= now);
             let by_cars = cars.map_or(i64::MAX, |cars| cars as i64 - self.car_offset[load + 1]);
-            kept.push(by_cars.min(demands.min(gone + room) as i64));
+            kept.push(by_cars.min(demands.min(gone + room).min(load + 1) as i64));
         }
         for p in (1..kept.len()).rev() {
             kept[p - 1] = kept[p - 1].min(kept[p]);

@@ -2,6 +2,7 @@
 //! desulfurization with that many cars.
 
 mod bounds;
+mod cooling;
 mod fleet;
 mod initial;
 mod moves;
@@ -15,16 +16,13 @@ use super::plant::Plant;
 use crate::control::Control;
 use crate::random::{self, Rng};
 use bounds::Bounds;
+use cooling::Cooling;
 use moves::{Candidate, Climate, Goal};
 use reductions::Domains;
 
 const MOVES_BETWEEN_CHECKS: u64 = 32;
-/// First and last temperatures, in units of one sulfur level's treatment.
-const CAR_TEMPERATURES: (f64, f64) = (0.5, 0.02);
-const DESULFURIZATION_TEMPERATURES: (f64, f64) = (0.5, 0.05);
-/// The first stage's share of the time.
-const CAR_STAGE_SHARE: f64 = 0.3;
-const SECOND_STAGE_MOVES: u64 = 4;
+/// The share of the remaining time for one attempt at a number of cars.
+const CAR_ROUND_SHARE: f64 = 0.25;
 
 /// Improves `findings` by independent runs, one on each thread.
 pub fn solve(
@@ -72,36 +70,7 @@ impl<'a> Run<'a> {
     /// `None` if stopped between stages.
     fn both_stages(&mut self, bounds: &Bounds, domains: &Domains, control: &Control) -> Option<()> {
         let (plant, settings) = (self.plant, self.settings);
-        let mut candidate = self.start(control)?;
-        self.keep_if_best(&candidate);
-        let steps = |findings: &Findings, stages| {
-            settings
-                .steps
-                .min(findings.iterations_left(settings).div_ceil(stages))
-        };
-        let goal = Goal::Cars {
-            bound: self.findings.min_cars() as i32,
-        };
-        let first_stage = control.child(control.remaining().map(|t| t.mul_f64(CAR_STAGE_SHARE)));
-        self.cool(
-            &mut candidate,
-            goal,
-            domains,
-            steps(&self.findings, 2),
-            &first_stage,
-        );
-        if self.findings.best.is_none() {
-            // Feasibility comes first, so the rest of the run goes to it, with any number of cars.
-            let goal = Goal::Cars { bound: i32::MAX };
-            self.cool(
-                &mut candidate,
-                goal,
-                domains,
-                steps(&self.findings, 1),
-                control,
-            );
-        }
-
+        self.reduce_cars(domains, control)?;
         let cars = self.findings.objective()?.0;
         let mut candidate = self.start(control)?;
         let reduced = match settings.reductions {
@@ -117,14 +86,45 @@ impl<'a> Run<'a> {
             false => None,
         };
         let goal = Goal::Desulfurization { cars: cars as i32 };
+        let steps = settings.steps.min(self.findings.iterations_left(settings));
         let domains = reduced.as_ref().unwrap_or(domains);
-        self.cool(
-            &mut candidate,
-            goal,
-            domains,
-            steps(&self.findings, 1),
-            control,
-        );
+        self.cool(&mut candidate, goal, domains, steps, control);
+        Some(())
+    }
+
+    /// The first stage. It aims at the bound, and at more cars for as long as that fails.
+    fn reduce_cars(&mut self, domains: &Domains, control: &Control) -> Option<()> {
+        let mut candidate = self.start(control)?;
+        self.keep_if_best(&candidate);
+        let mut least_untried = self.findings.min_cars();
+        let mut target = least_untried;
+        while !control.should_stop() && self.findings.iterations_left(self.settings) > 0 {
+            let goal = Goal::Cars {
+                target: target as i32,
+            };
+            let steps = self.findings.iterations_left(self.settings).div_ceil(4);
+            let round = control.child(
+                control
+                    .remaining()
+                    .map(|time| time.mul_f64(CAR_ROUND_SHARE)),
+            );
+            self.cool(
+                &mut candidate,
+                goal,
+                domains,
+                steps.min(self.settings.steps),
+                &round,
+            );
+            if !self.has_reached(goal) {
+                least_untried = target + 1;
+            }
+            target = match self.findings.objective() {
+                Some((cars, _)) if cars <= least_untried => break,
+                Some((cars, _)) => least_untried.midpoint(cars - 1),
+                None if target >= self.plant.loads.len() => break,
+                None => target + (target - self.findings.min_cars()).max(1),
+            };
+        }
         Some(())
     }
 
@@ -153,7 +153,7 @@ impl<'a> Run<'a> {
 
     fn has_reached(&self, goal: Goal) -> bool {
         match (goal, self.findings.objective()) {
-            (Goal::Cars { bound }, Some((cars, _))) => cars <= bound as usize,
+            (Goal::Cars { target }, Some((cars, _))) => cars <= target as usize,
             _ => self.findings.is_optimal(),
         }
     }
@@ -167,11 +167,8 @@ impl<'a> Run<'a> {
         steps: u64,
         control: &Control,
     ) {
-        let ((hot, cold), factor) = match goal {
-            Goal::Cars { .. } => (CAR_TEMPERATURES, 1),
-            Goal::Desulfurization { .. } => (DESULFURIZATION_TEMPERATURES, SECOND_STAGE_MOVES),
-        };
-        let moves = factor * self.settings.moves_per_event * self.plant.loads.len() as u64;
+        let cooling = Cooling::of(goal);
+        let moves = cooling.effort * self.settings.moves_per_event * self.plant.loads.len() as u64;
         let clock = control.child(None);
         let budget = control
             .remaining()
@@ -185,7 +182,8 @@ impl<'a> Run<'a> {
             let progress = ((step + 1) as f64 / steps as f64).max(time_used());
             let climate = Climate {
                 goal,
-                temperature: hot * (cold / hot).powf(progress),
+                temperature: cooling.temperature(progress),
+                overload_weight: cooling.overload_weight(progress),
                 domains,
                 swap_distance: self.settings.swap_distance,
             };

@@ -3,7 +3,7 @@
 //! A candidate always meets the events and the sulfur limits; only capacities may be exceeded.
 
 use super::fleet::Fleet;
-use super::occupancy::{Delivery, Occupancy};
+use super::occupancy::Occupancy;
 use super::reductions::Domains;
 use crate::control::Control;
 use crate::random::Rng;
@@ -11,11 +11,15 @@ use crate::torpedo::matching::NONE;
 use crate::torpedo::plant::{BUFFER, CONVERTER, Passage, Plant, STATION};
 use crate::torpedo::schedule::Schedule;
 
+/// A penalty that only an overload of many temperature steps grows to.
+const LASTING_PENALTY: f64 = 10.0;
+const MAX_LOOK_BACK: usize = 1000;
+
 /// What a stage minimises, in units of one sulfur level's treatment.
 #[derive(Clone, Copy)]
 pub enum Goal {
-    /// The square of the cars in use, and steeply those above the lower bound.
-    Cars { bound: i32 },
+    /// The square of the cars in use, and far more steeply of those beyond a target.
+    Cars { target: i32 },
     /// Time at the station, with no more than these cars.
     Desulfurization { cars: i32 },
 }
@@ -23,18 +27,18 @@ pub enum Goal {
 impl Goal {
     fn car_cost(self, in_use: i32) -> f64 {
         match self {
-            Self::Cars { bound } => {
-                0.02 * f64::from(in_use).powi(2) + f64::from((in_use - bound).max(0)).powi(2)
+            Self::Cars { target } => {
+                0.02 * f64::from(in_use).powi(2) + f64::from((in_use - target).max(0)).powi(2)
             }
             Self::Desulfurization { cars } => 1e9 * f64::from((in_use - cars).max(0)),
         }
     }
 
-    /// The weights of a level's treatment and of an overload, and the share of swaps among moves.
-    fn parameters(self) -> (f64, f64, f64) {
+    /// The weight of a level's treatment, and the share of swaps among moves.
+    fn parameters(self) -> (f64, f64) {
         match self {
-            Self::Cars { .. } => (0.02, 2.0, 0.4),
-            Self::Desulfurization { .. } => (1.0, 0.5, 0.6),
+            Self::Cars { .. } => (0.02, 0.4),
+            Self::Desulfurization { .. } => (1.0, 0.6),
         }
     }
 }
@@ -53,8 +57,17 @@ pub struct Candidate<'a> {
 pub struct Climate<'a> {
     pub goal: Goal,
     pub temperature: f64,
+    pub overload_weight: f64,
     pub domains: &'a Domains,
     pub swap_distance: usize,
+}
+
+/// A load on its way to a demand.
+#[derive(Clone, Copy)]
+struct Delivery {
+    load: usize,
+    demand: usize,
+    passage: Passage,
 }
 
 fn station_time(passage: &Passage) -> i64 {
@@ -73,17 +86,9 @@ impl<'a> Candidate<'a> {
         let mut demand_of = vec![NONE; plant.loads.len()];
         let mut occupancy = Occupancy::new(plant, time_scale);
         for (demand, (&load, &passage)) in load_of.iter().zip(&passages).enumerate() {
-            let load = load as usize;
-            demand_of[load] = demand as u32;
-            occupancy.toggle(
-                plant,
-                &Delivery {
-                    load,
-                    demand,
-                    passage,
-                },
-                true,
-            );
+            demand_of[load as usize] = demand as u32;
+            let absent = [plant.converter_exit[demand]; 6];
+            occupancy.replace(plant, demand, &absent, &passage);
             if demand % 16 == 0 && control.should_stop() {
                 return None;
             }
@@ -119,7 +124,7 @@ impl<'a> Candidate<'a> {
             }
         }
         let draw = rng.f64();
-        if draw < climate.goal.parameters().2 {
+        if draw < climate.goal.parameters().1 {
             return self.try_swap(load, climate, rng);
         }
         let Some(old) = self.delivery(load) else {
@@ -146,16 +151,31 @@ impl<'a> Candidate<'a> {
         })
     }
 
-    fn try_swap(&mut self, load: usize, climate: &Climate, rng: &mut Rng) {
+    /// A load to swap with, which may lie past either end.
+    fn partner(&self, load: usize, climate: &Climate, rng: &mut Rng) -> usize {
+        // An overload among cars with no time to spare takes a spare load, however far back.
+        if rng.u8(..8) == 0
+            && let Some(delivery) = self.delivery(load)
+            && self.occupancy.penalty_along(load, delivery.demand) > LASTING_PENALTY
+            && let Some(spare) = (0..load)
+                .rev()
+                .take(MAX_LOOK_BACK)
+                .find(|&i| self.demand_of[i] == NONE)
+        {
+            return spare;
+        }
         // Near partners are likelier to suit, so they are drawn more often.
-        let distance = rng
-            .usize(1..=climate.swap_distance)
-            .min(rng.usize(1..=climate.swap_distance));
-        let other = if rng.bool() {
+        let mut draw = || rng.usize(1..=climate.swap_distance);
+        let distance = draw().min(draw());
+        if rng.bool() {
             load + distance
         } else {
             load.wrapping_sub(distance)
-        };
+        }
+    }
+
+    fn try_swap(&mut self, load: usize, climate: &Climate, rng: &mut Rng) {
+        let other = self.partner(load, climate, rng);
         let Some(&other_demand) = self.demand_of.get(other) else {
             return;
         };
@@ -267,13 +287,13 @@ impl<'a> Candidate<'a> {
         rng: &mut Rng,
     ) -> bool {
         let plant = self.plant;
-        let (level_weight, overload_weight, _) = climate.goal.parameters();
+        let (level_weight, _) = climate.goal.parameters();
         let total =
             |trips: &[Delivery]| trips.iter().map(|d| station_time(&d.passage)).sum::<i64>();
         let extra_time = total(new) - total(old);
         let levels = extra_time as f64 / plant.desulfurization_duration as f64;
         let threshold = -climate.temperature * (1.0 - rng.f64()).ln();
-        let allowance = (threshold - car_cost - level_weight * levels) / overload_weight;
+        let allowance = (threshold - car_cost - level_weight * levels) / climate.overload_weight;
         let at_stake = old
             .iter()
             .map(|d| self.occupancy.penalty_along(d.load, d.demand));
@@ -281,9 +301,12 @@ impl<'a> Candidate<'a> {
             return false;
         }
         let mut exchange = |out: &[Delivery], into: &[Delivery]| -> f64 {
-            let changes = (out.iter().map(|d| (d, false))).chain(into.iter().map(|d| (d, true)));
-            changes
-                .map(|(delivery, add)| self.occupancy.toggle(plant, delivery, add))
+            let pairs = out.iter().zip(into);
+            pairs
+                .map(|(a, b)| {
+                    self.occupancy
+                        .replace(plant, a.demand, &a.passage, &b.passage)
+                })
                 .sum()
         };
         if exchange(old, new) > allowance {

@@ -62,14 +62,6 @@ pub struct Occupancy {
     overloaded_cells: usize,
 }
 
-/// A load on its way to a demand.
-#[derive(Clone, Copy)]
-pub struct Delivery {
-    pub load: usize,
-    pub demand: usize,
-    pub passage: Passage,
-}
-
 impl Occupancy {
     pub fn new(plant: &Plant, time_scale: f64) -> Self {
         let filled = || (0..plant.loads.len()).map(|load| plant.filled(load));
@@ -113,20 +105,34 @@ impl Occupancy {
             .sum()
     }
 
-    /// Adds or removes a delivery, and returns the change in the penalty.
-    pub fn toggle(&mut self, plant: &Plant, delivery: &Delivery, add: bool) -> f64 {
-        let mut bucket = self.bucket_of_load[delivery.load] as usize;
-        let exit = plant.converter_exit[delivery.demand];
+    /// Changes the passage of the demand's car, and returns the change in the penalty.
+    pub fn replace(&mut self, plant: &Plant, demand: usize, old: &Passage, new: &Passage) -> f64 {
+        let exit = plant.converter_exit[demand];
+        let stay =
+            |times: &Passage, place| times[place]..times.get(place + 1).map_or(exit, |&end| end);
+        let mut buckets = [self.bucket_of_exit[demand] as usize; 2];
         let mut change = 0.0;
-        for (place, &start) in delivery.passage.iter().enumerate() {
-            let end = delivery.passage.get(place + 1).copied().unwrap_or(exit);
-            while start < end {
-                change += self.toggle_in_bucket(bucket, place, start..end, add);
-                if end <= self.edges[bucket + 1] {
-                    break;
-                }
-                bucket += 1;
+        for place in (0..old.len()).rev() {
+            let (before, after) = (stay(old, place), stay(new, place));
+            if before != after {
+                change += self.toggle(&mut buckets[0], place, before, false);
+                change += self.toggle(&mut buckets[1], place, after, true);
             }
+        }
+        change
+    }
+
+    /// Adds or removes a stay, walking back from `bucket`, which must not lie before its end.
+    fn toggle(&mut self, bucket: &mut usize, place: usize, stay: Range<i64>, add: bool) -> f64 {
+        let mut change = 0.0;
+        while !stay.is_empty() {
+            if self.edges[*bucket] < stay.end {
+                change += self.toggle_in_bucket(*bucket, place, stay.clone(), add);
+            }
+            if self.edges[*bucket] <= stay.start {
+                break;
+            }
+            *bucket -= 1;
         }
         change
     }
@@ -139,9 +145,6 @@ impl Occupancy {
         add: bool,
     ) -> f64 {
         let span = self.edges[bucket]..self.edges[bucket + 1];
-        if stay.start >= span.end {
-            return 0.0;
-        }
         let cell = &mut self.cells[bucket][place];
         if stay.start > span.start {
             cell.toggle((stay.start, 1), add);

@@ -18,14 +18,23 @@ pub enum Verdict {
     Undecided,
 }
 
+/// One remedy of an overload, imposed or else ruled out. Each choice adds one edge to the network.
 struct Choice {
-    place: usize,
-    untried: Vec<Precedence>,
-    /// Why the remedies tried so far fail.
-    failures: Proof,
+    remedy: Precedence,
+    /// Why the remedy fails, once its opposite is imposed instead.
+    refutation: Option<Proof>,
+    conflict: Conflict,
     mark: Mark,
     active: usize,
     unchecked: Vec<usize>,
+}
+
+#[derive(Default)]
+struct Conflict {
+    place: usize,
+    untried: Vec<Precedence>,
+    /// The edges that name its jobs, and those that rule out the remedies tried.
+    edges: Vec<u32>,
 }
 
 pub struct Search<'a> {
@@ -51,7 +60,11 @@ impl<'a> Search<'a> {
 
     /// Takes back everything since `job` joined. Needed before a run that follows a failed one.
     pub fn rewind(&mut self, job: usize) {
-        self.active = job.min(self.active.saturating_sub(1));
+        let last_chosen = self
+            .choices
+            .last()
+            .map_or(self.active, |choice| choice.active);
+        self.active = job.min(last_chosen.saturating_sub(1));
         while let Some(choice) = self.choices.pop_if(|choice| choice.active > self.active) {
             self.jobs.network.undo(choice.mark);
         }
@@ -82,51 +95,102 @@ impl<'a> Search<'a> {
                 self.unchecked.pop();
                 continue;
             };
-            self.open_choice(&overload);
-            while let Err((mut proof, place)) = self.try_next_remedy(max_excess) {
+            let mut attempt = self.try_remedy(self.conflict(&overload), max_excess);
+            while let Err((proof, place)) = attempt {
                 dead_ends += 1;
-                // Each open choice has added one edge after those of the jobs.
-                let job_edges = self.jobs.loads.len() as u32 * EDGES_PER_JOB;
-                let Some(edge) = proof.edges.pop_if(|edge| *edge >= job_edges) else {
+                if let Err(proof) = self.backjump(proof) {
                     return Verdict::Refuted { proof, place };
-                };
-                let culprit = (edge - job_edges) as usize;
-                self.choices.truncate(culprit + 1);
-                let failures = &mut self.choices[culprit].failures;
-                let edges = failures.edges.drain(..).chain(proof.edges);
-                *failures = self::proof(edges, failures.excess.min(proof.excess));
+                }
+                attempt = self.try_opposite(max_excess);
             }
         }
         Verdict::Undecided
     }
 
-    fn open_choice(&mut self, overload: &Overload) {
+    fn conflict(&self, overload: &Overload) -> Conflict {
         let members = (overload.jobs.iter()).map(|&job| job as u32 * EDGES_PER_JOB + DUE);
-        self.choices.push(Choice {
+        Conflict {
             place: overload.place,
             untried: self.jobs.remedies(overload),
-            failures: proof(members, IMPOSSIBLE),
+            edges: members.collect(),
+        }
+    }
+
+    fn edge_of_choice(&self, choice: usize) -> u32 {
+        self.jobs.loads.len() as u32 * EDGES_PER_JOB + choice as u32
+    }
+
+    fn try_remedy(
+        &mut self,
+        mut conflict: Conflict,
+        max_excess: i64,
+    ) -> Result<(), (Proof, usize)> {
+        let place = conflict.place;
+        let Some(remedy) = conflict.untried.pop() else {
+            return Err((proof(conflict.edges.into_iter(), IMPOSSIBLE), place));
+        };
+        self.choices.push(Choice {
+            remedy,
+            refutation: None,
+            conflict,
             mark: self.jobs.network.mark(),
             active: self.active,
             unchecked: self.unchecked.clone(),
         });
+        self.impose(remedy, max_excess)
+            .map_err(|proof| (proof, place))
     }
 
-    fn try_next_remedy(&mut self, max_excess: i64) -> Result<(), (Proof, usize)> {
+    /// Imposes the opposite of the last choice's remedy, so that no order is searched twice, and
+    /// goes on to the next remedy.
+    fn try_opposite(&mut self, max_excess: i64) -> Result<(), (Proof, usize)> {
+        let edge = self.edge_of_choice(self.choices.len() - 1);
         let choice = self.choices.last_mut().expect("a choice is open");
-        let network = &mut self.jobs.network;
-        network.undo(choice.mark);
+        self.jobs.network.undo(choice.mark);
         self.active = choice.active;
-        let Some(remedy) = choice.untried.pop() else {
-            return Err((choice.failures.clone(), choice.place));
+        self.unchecked = std::mem::take(&mut choice.unchecked);
+        let mut conflict = std::mem::take(&mut choice.conflict);
+        conflict.edges.push(edge);
+        let Precedence {
+            from: to,
+            to: from,
+            lag,
+        } = choice.remedy;
+        let opposite = Precedence {
+            from,
+            to,
+            lag: 1 - lag,
         };
-        (network.require(remedy, max_excess)).map_err(|proof| (proof, choice.place))?;
-        self.unchecked.clone_from(&choice.unchecked);
-        for job in network.moved_since(choice.mark).map(job_of_node) {
+        self.impose(opposite, max_excess)
+            .map_err(|proof| (proof, conflict.place))?;
+        self.try_remedy(conflict, max_excess)
+    }
+
+    fn impose(&mut self, rule: Precedence, max_excess: i64) -> Result<(), Proof> {
+        let mark = self.jobs.network.mark();
+        self.jobs.network.require(rule, max_excess)?;
+        for job in self.jobs.network.moved_since(mark).map(job_of_node) {
             if !self.unchecked.contains(&job) {
                 self.unchecked.push(job);
             }
         }
         Ok(())
+    }
+
+    /// Drops the choices after the latest one that the failure depends on and whose opposite is
+    /// untried. If there is none, returns the failure in terms of the jobs alone.
+    fn backjump(&mut self, mut failure: Proof) -> Result<(), Proof> {
+        let first = self.edge_of_choice(0);
+        while let Some(edge) = failure.edges.pop_if(|edge| *edge >= first) {
+            let culprit = (edge - first) as usize;
+            self.choices.truncate(culprit + 1);
+            let Some(other) = self.choices[culprit].refutation.take() else {
+                self.choices[culprit].refutation = Some(failure);
+                return Ok(());
+            };
+            let edges = failure.edges.into_iter().chain(other.edges);
+            failure = proof(edges, failure.excess.min(other.excess));
+        }
+        Err(failure)
     }
 }
