@@ -102,6 +102,8 @@ pub struct StateTable {
     states: Vec<State>,
     /// Open addressing: one more than the index of a state, or zero.
     slots: Vec<u32>,
+    /// For each class, those that are as good in every way.
+    better: Vec<Vec<usize>>,
 }
 
 impl StateTable {
@@ -138,20 +140,29 @@ impl StateTable {
     /// or has no cuts pending.
     pub fn drain_undominated(&mut self, layer: &mut Layer) {
         let classes = &layer.classes;
-        let cleaner_class = |class: usize| {
-            let first = classes[class].first;
-            (0..class)
-                .rev()
-                .find(|&other| classes[other].first == first)
+        // No cut tells apart the classes between two boundaries, and earlier or cleaner iron serves
+        // whatever later or dirtier iron does.
+        let epoch = |class: &Class| {
+            layer
+                .boundaries
+                .partition_point(|&load| load <= class.first)
         };
-        let cleaner: Vec<_> = (0..classes.len()).map(cleaner_class).collect();
+        self.better
+            .resize_with(classes.len().max(self.better.len()), Vec::new);
+        for (number, (class, better)) in classes.iter().zip(&mut self.better).enumerate() {
+            let beats = |other: &Class| other.first <= class.first && epoch(other) == epoch(class);
+            better.clear();
+            better.extend((0..number).rev().filter(|&other| beats(&classes[other])));
+        }
         let is_dominated = |state: &State| {
             let beaten_by = |held, pending| {
                 (self.find(held, pending)).is_ok_and(|index| self.states[index].cost <= state.cost)
             };
             (state.pending != 0 && beaten_by(state.held, 0))
                 || state.held.choices().any(|(class, rest)| {
-                    std::iter::successors(cleaner[class], |&other| cleaner[other])
+                    self.better[class]
+                        .iter()
+                        .copied()
                         .any(|other| beaten_by(rest.with(other), state.pending))
                 })
         };

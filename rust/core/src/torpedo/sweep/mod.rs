@@ -21,6 +21,8 @@ const BEAM_SHARE: f64 = 0.7;
 /// Dead ends after which the timing of one spot is given up.
 const PROOF_PATIENCE: u32 = 200_000;
 const BEAM_PATIENCE: u32 = 2_000;
+const MANY_LOADS: usize = 20_000;
+const FIRST_WIDTH: usize = 16;
 const MAX_PROOF_SWEEPS: u64 = 5_000;
 const MAX_BEAM_SWEEPS: u32 = 100;
 const MAX_PROBE_SWEEPS: u32 = 50;
@@ -38,6 +40,10 @@ pub fn solve(
         findings,
         control,
     };
+    if plant.loads.len() > MANY_LOADS {
+        // The proof may be cut short here, so a schedule comes first.
+        run.search_beam(FIRST_WIDTH, &[], &share(BEAM_SHARE));
+    }
     let mut programme = Programme::new(plant, settings.max_states);
     run.prove(&mut programme, &share(PROOF_SHARE))?;
     let mut cuts = programme.cuts().to_vec();

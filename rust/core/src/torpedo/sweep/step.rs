@@ -66,15 +66,29 @@ impl<'a> Stepper<'a> {
         exact
     }
 
+    /// Whether the class has waited long enough for every demand from `next` on.
+    fn is_mature(&self, class: Class, next: usize) -> bool {
+        const MAX_LOOK_AHEAD: usize = 8;
+        let (plant, levels) = (
+            self.plant,
+            class.sulfur.saturating_sub(self.strictest_limit),
+        );
+        let ready = plant.ready(class.first as usize);
+        let fit_for_any = ready + i64::from(levels) * plant.desulfurization_duration;
+        let mut doubtful =
+            (next..plant.demands.len()).take_while(|&j| plant.demands[j].time < fit_for_any);
+        doubtful.all(|j| {
+            j < next + MAX_LOOK_AHEAD
+                && ready + plant.treatment(class.sulfur, j) <= plant.demands[j].time
+        })
+    }
+
     /// Merges the classes that have become alike, and adds that of `newcomer`, whose number it
     /// returns if there is room for it.
     fn regroup(&self, layer: &mut Layer, served: u32, newcomer: Option<Class>) -> Option<usize> {
         (layer.boundaries).retain(|&load| self.pool.boundary_until[load as usize] > served);
-        let now = self.plant.demands[served as usize].time;
         let merged = |class: Class| {
-            let levels = i64::from(class.sulfur.saturating_sub(self.strictest_limit));
-            let longest_treatment = levels * self.plant.desulfurization_duration;
-            if self.plant.ready(class.first as usize) + longest_treatment > now {
+            if !self.is_mature(class, served as usize) {
                 return class;
             }
             let boundary = layer.boundaries.iter().rfind(|&&load| load <= class.first);

@@ -29,6 +29,32 @@ pub struct Cut {
 }
 
 impl Condition {
+    /// The part of a job's condition that a proof relies on.
+    pub(super) fn used_by(proof: &Proof, jobs: &Jobs, job: usize) -> Self {
+        let uses = |kind| {
+            proof
+                .edges
+                .binary_search(&(job as u32 * EDGES_PER_JOB + kind))
+                .is_ok()
+        };
+        let (assumed, demand) = (jobs.conditions[job], jobs.first + job);
+        let mut used = Self::always(demand);
+        if uses(FILLED) {
+            used.from_load = assumed.from_load;
+        }
+        if uses(FURNACE_DEADLINE) {
+            used.before_load = assumed.before_load;
+        }
+        if uses(NO_EXCESS) {
+            // Excess counts from the real treatment, whatever was assumed.
+            let sulfur = jobs.plant.loads[jobs.loads[job] as usize].sulfur;
+            (used.min_treatment, used.absorbs) = (jobs.plant.treatment(sulfur, demand), true);
+        } else if uses(TREATMENT) {
+            used.min_treatment = assumed.min_treatment;
+        }
+        used
+    }
+
     fn always(demand: usize) -> Self {
         Self {
             demand: demand as u32,
@@ -40,31 +66,22 @@ impl Condition {
     }
 }
 
+impl Proof {
+    /// The jobs from the first to the last that it mentions.
+    pub(super) fn jobs(&self) -> std::ops::Range<usize> {
+        let job = |index: usize| (self.edges[index] / EDGES_PER_JOB) as usize;
+        job(0)..job(self.edges.len() - 1) + 1
+    }
+}
+
 impl Cut {
     pub(super) fn from_proof(jobs: &Jobs, proof: &Proof, place: usize) -> Self {
-        let mut conditions = Vec::new();
-        let mut last = jobs.first;
-        for edges in (proof.edges).chunk_by(|a, b| a / EDGES_PER_JOB == b / EDGES_PER_JOB) {
-            let job = (edges[0] / EDGES_PER_JOB) as usize;
-            let (load, demand) = (jobs.loads[job], jobs.first + job);
-            let uses = |kind| edges.iter().any(|edge| edge % EDGES_PER_JOB == kind);
-            let mut condition = Condition::always(demand);
-            if uses(FILLED) {
-                condition.from_load = load;
-            }
-            if uses(FURNACE_DEADLINE) {
-                condition.before_load = load + 1;
-            }
-            condition.absorbs = uses(NO_EXCESS);
-            if uses(TREATMENT) || condition.absorbs {
-                let sulfur = jobs.plant.loads[load as usize].sulfur;
-                condition.min_treatment = jobs.plant.treatment(sulfur, demand);
-            }
-            if condition != Condition::always(demand) {
-                conditions.push(condition);
-            }
-            last = demand;
-        }
+        let span = proof.jobs();
+        let last = jobs.first + span.end - 1;
+        let mut conditions: Vec<_> = span
+            .map(|job| Condition::used_by(proof, jobs, job))
+            .collect();
+        conditions.retain(|&condition| condition != Condition::always(condition.demand as usize));
         if conditions.is_empty() {
             conditions.push(Condition::always(last));
         }

@@ -1,5 +1,6 @@
 //! The passages of consecutive demands as a network of times, and the overloads among them.
 
+use super::cut::Condition;
 use super::network::{Network, ORIGIN, Precedence};
 use crate::torpedo::plant::{CONVERTER, Passage, Plant, STATION};
 
@@ -27,6 +28,8 @@ pub struct Jobs<'a> {
     pub loads: &'a [u32],
     /// Jobs that take no room, so that the search can go on past a conflict.
     pub skipped: Vec<bool>,
+    /// What the network assumes of each job's load.
+    pub conditions: Vec<Condition>,
     pub network: Network,
     /// The first and last job that each may meet.
     neighbours: Vec<(usize, usize)>,
@@ -47,9 +50,17 @@ impl<'a> Jobs<'a> {
             (loads.iter().zip(first..)).map(|(&i, j)| plant.direct_passage(i as usize, j));
         let mut network = Network::new([0].into_iter().chain(passages.flatten()).collect());
         let mut neighbours: Vec<(usize, usize)> = Vec::with_capacity(loads.len());
+        let mut conditions = Vec::with_capacity(loads.len());
         for (job, &load) in loads.iter().enumerate() {
             let (load, demand) = (load as usize, first + job);
             let treatment = plant.treatment(plant.loads[load].sulfur, demand);
+            conditions.push(Condition {
+                demand: demand as u32,
+                from_load: load as u32,
+                before_load: load as u32 + 1,
+                min_treatment: treatment,
+                absorbs: false,
+            });
             let at = |place| node(job, place);
             let edges: [_; EDGES_PER_JOB as usize] = [
                 (ORIGIN, at(0), plant.filled(load)),
@@ -78,6 +89,7 @@ impl<'a> Jobs<'a> {
             first,
             loads,
             skipped: vec![false; loads.len()],
+            conditions,
             network,
             neighbours,
             overlapping: Vec::new(),
@@ -91,6 +103,21 @@ impl<'a> Jobs<'a> {
     /// Makes this much time at the station free of charge.
     pub fn allow_station_time(&mut self, job: usize, time: i64) {
         (self.network).set_lag(job as u32 * EDGES_PER_JOB + NO_EXCESS, -time);
+    }
+
+    /// Assumes only this of the job's load, which must meet it. No choice may be open.
+    pub fn assume(&mut self, job: usize, condition: Condition) {
+        let deadline = self
+            .plant
+            .furnace_deadline(condition.before_load as usize - 1);
+        for (kind, lag) in [
+            (FILLED, self.plant.filled(condition.from_load as usize)),
+            (FURNACE_DEADLINE, -deadline),
+            (TREATMENT, condition.min_treatment),
+        ] {
+            self.network.set_lag(job as u32 * EDGES_PER_JOB + kind, lag);
+        }
+        self.conditions[job] = condition;
     }
 
     /// The end of a stay, as a node and an offset.

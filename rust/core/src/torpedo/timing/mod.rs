@@ -5,6 +5,7 @@
 //! with which the search goes on. Windows that turn out to interact are merged.
 
 mod cut;
+mod generalise;
 mod jobs;
 mod network;
 mod search;
@@ -16,8 +17,8 @@ pub use network::IMPOSSIBLE;
 
 use super::plant::{Passage, Plant, STATION};
 use crate::control::Control;
-use jobs::{EDGES_PER_JOB, Jobs};
-use network::Proof;
+use generalise::generalise;
+use jobs::Jobs;
 use search::{Search, Verdict};
 
 /// What timing an assignment has shown.
@@ -93,7 +94,7 @@ impl<'a> Timer<'a> {
             let mut window = match search.run(0, self.patience, control) {
                 Verdict::Solved => break,
                 _ if control.should_stop() => return None,
-                Verdict::Refuted { proof, .. } => span(&proof),
+                Verdict::Refuted { proof, .. } => proof.jobs(),
                 Verdict::Undecided => {
                     let stuck = search.furthest - 1;
                     report.undecided.push(first + stuck..first + stuck + 1);
@@ -159,14 +160,13 @@ impl<'a> Timer<'a> {
             Verdict::Solved => {}
             Verdict::Undecided => return Err(None),
             Verdict::Refuted { proof, place } => {
-                report
-                    .cuts
-                    .push(Cut::from_proof(&search.jobs, &proof, place));
-                return Err(Some(window.start + span(&proof).end - 1));
+                let culprit = window.start + proof.jobs().end - 1;
+                report.cuts.push(generalise(search, proof, place, control));
+                return Err(Some(culprit));
             }
         }
         let (mut best, mut best_excess) = (station_times(&search.jobs), search.jobs.network.excess);
-        let (mut bound, mut cut) = (0, None);
+        let (mut bound, mut refutation) = (0, None);
         while bound < best_excess {
             search.rewind(0);
             // A refutation lifts the bound past the limit, so halving needs few runs in any unit.
@@ -178,19 +178,15 @@ impl<'a> Timer<'a> {
                 Verdict::Undecided => break,
                 Verdict::Refuted { proof, place } => {
                     bound = proof.excess;
-                    cut = Some(Cut::from_proof(&search.jobs, &proof, place));
+                    refutation = Some((proof, place));
                 }
             }
         }
-        report.cuts.extend(cut);
+        report
+            .cuts
+            .extend(refutation.map(|(proof, place)| generalise(search, proof, place, control)));
         Ok(best)
     }
-}
-
-/// The jobs from the first to the last that a proof mentions.
-fn span(proof: &Proof) -> Range<usize> {
-    let job = |index: usize| (proof.edges[index] / EDGES_PER_JOB) as usize;
-    job(0)..job(proof.edges.len() - 1) + 1
 }
 
 /// Splits the demands wherever no loaded car is under way.
