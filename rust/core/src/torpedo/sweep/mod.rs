@@ -7,22 +7,29 @@ mod layer;
 mod programme;
 mod step;
 
+use std::time::Duration;
+
 use super::Settings;
 use super::outcome::{Findings, Infeasibility, Resource};
 use super::plant::Plant;
 use super::schedule::Schedule;
-use super::timing::{Cut, Timer};
+use super::timing::{Cut, Effort, Timer};
 use crate::control::Control;
 use programme::{Programme, Sweep};
 
 /// The shares of the remaining time for the proof, and then for the search without proof.
 const PROOF_SHARE: f64 = 0.6;
 const BEAM_SHARE: f64 = 0.7;
-/// Dead ends after which the timing of one spot is given up.
-const PROOF_PATIENCE: u32 = 200_000;
-const BEAM_PATIENCE: u32 = 2_000;
-const MANY_LOADS: usize = 20_000;
-const FIRST_WIDTH: usize = 16;
+const PROOF_EFFORT: Effort = Effort {
+    timing: 500_000,
+    generalising: 500,
+};
+const BEAM_EFFORT: Effort = Effort {
+    timing: 500,
+    generalising: 20,
+};
+const FIRST_TRY: Duration = Duration::from_secs(5);
+const BEAM_WIDTHS: [usize; 3] = [16, 128, 2048];
 const MAX_PROOF_SWEEPS: u64 = 5_000;
 const MAX_BEAM_SWEEPS: u32 = 100;
 const MAX_PROBE_SWEEPS: u32 = 50;
@@ -40,23 +47,48 @@ pub fn solve(
         findings,
         control,
     };
-    if plant.loads.len() > MANY_LOADS {
-        // The proof may be cut short here, so a schedule comes first.
-        run.search_beam(FIRST_WIDTH, &[], &share(BEAM_SHARE));
+    let mut proof = Proof::new(plant, settings, run.findings.min_cars());
+    let first_try = control
+        .remaining()
+        .map_or(FIRST_TRY, |time| FIRST_TRY.min(time / 8));
+    let first_try = control.child(Some(first_try));
+    run.prove(&mut proof, &first_try)?;
+    if first_try.should_stop() && !run.findings.is_optimal() {
+        // The proof may never end, so a schedule comes first.
+        run.search_beam(BEAM_WIDTHS[0], &[], &share(BEAM_SHARE));
+        run.prove(&mut proof, &share(PROOF_SHARE))?;
     }
-    let mut programme = Programme::new(plant, settings.max_states);
-    run.prove(&mut programme, &share(PROOF_SHARE))?;
-    let mut cuts = programme.cuts().to_vec();
-    drop(programme);
+    let mut cuts = proof.programme.cuts().to_vec();
+    drop(proof);
     cuts.retain(|cut| !cut.is_about_waiting());
     // A narrow beam gives a schedule soon; wider ones improve on it while time lasts.
     let beam_control = share(BEAM_SHARE);
-    for width in [32, 256, 2048] {
+    for width in BEAM_WIDTHS {
         if !run.findings.is_optimal() && !beam_control.should_stop() {
-            run.search_beam(width.min(settings.max_states), &cuts, &beam_control);
+            run.search_beam(width, &cuts, &beam_control);
         }
     }
     Ok(())
+}
+
+/// An exact search, which can be interrupted and taken up again.
+struct Proof<'a> {
+    programme: Programme<'a>,
+    timer: Timer<'a>,
+    cars_bind: bool,
+    last_dead_end: Option<usize>,
+}
+
+impl<'a> Proof<'a> {
+    fn new(plant: &'a Plant, settings: &Settings, cars: usize) -> Self {
+        let mut programme = Programme::new(plant, settings.max_states);
+        Self {
+            cars_bind: programme.set_cars(Some(cars)),
+            programme,
+            timer: Timer::new(plant, PROOF_EFFORT),
+            last_dead_end: None,
+        }
+    }
 }
 
 struct Run<'a> {
@@ -87,15 +119,18 @@ impl Run<'_> {
         self.findings.offer(schedule);
     }
 
-    fn prove(&mut self, programme: &mut Programme, control: &Control) -> Result<(), Infeasibility> {
+    fn prove(&mut self, proof: &mut Proof, control: &Control) -> Result<(), Infeasibility> {
+        let Proof {
+            programme,
+            timer,
+            cars_bind,
+            last_dead_end,
+        } = proof;
         let plant = self.plant;
-        let mut timer = Timer::new(plant, PROOF_PATIENCE);
-        let mut cars_bind = programme.set_cars(Some(self.findings.min_cars()));
-        let mut last_dead_end = None;
         while !self.findings.is_optimal() && self.findings.iterations < MAX_PROOF_SWEEPS {
             match self.sweep(programme, true, control) {
                 Sweep::Stopped => break,
-                Sweep::DeadEnd(demand) if !cars_bind => {
+                Sweep::DeadEnd(demand) if !*cars_bind => {
                     return Err(cause(plant, programme, demand));
                 }
                 Sweep::DeadEnd(demand) => {
@@ -103,13 +138,13 @@ impl Run<'_> {
                     if last_dead_end.replace(demand) == Some(demand) {
                         probe(plant, demand, self.settings, control)?;
                     }
-                    cars_bind = programme.set_cars(Some(self.findings.min_cars()));
+                    *cars_bind = programme.set_cars(Some(self.findings.min_cars()));
                 }
                 Sweep::Assigned { loads, cost } => {
                     self.findings.prove_desulfurization(cost);
                     let report = timer.time(&loads, control);
                     if report.complete {
-                        self.offer(&loads, &timer);
+                        self.offer(&loads, timer);
                     }
                     if report
                         .cuts
@@ -129,11 +164,11 @@ impl Run<'_> {
     /// Sweeps with few states. Cuts about waiting loads would multiply them, so crowded spots get a
     /// rising price instead.
     fn search_beam(&mut self, width: usize, cuts: &[Cut], control: &Control) {
-        let mut programme = Programme::new(self.plant, width);
+        let mut programme = Programme::new(self.plant, width.min(self.settings.max_states));
         for cut in cuts {
             programme.add_cut(cut);
         }
-        let mut timer = Timer::new(self.plant, BEAM_PATIENCE);
+        let mut timer = Timer::new(self.plant, BEAM_EFFORT);
         let mut cars = self.findings.min_cars();
         let mut cars_bind = programme.set_cars(Some(cars));
         for _ in 0..MAX_BEAM_SWEEPS {
@@ -185,7 +220,7 @@ fn probe(
     for length in [3, 6, 10] {
         let part = plant.with_demands((demand + 1).saturating_sub(length)..demand + 1);
         let mut programme = Programme::new(&part, settings.max_states);
-        let mut timer = Timer::new(&part, BEAM_PATIENCE);
+        let mut timer = Timer::new(&part, BEAM_EFFORT);
         programme.set_cars(None);
         for _ in 0..MAX_PROBE_SWEEPS {
             let loads = match programme.sweep(true, control) {
@@ -245,7 +280,13 @@ mod tests {
                 continue;
             }
             let timed = all.into_iter().filter_map(|loads| {
-                let mut timer = Timer::new(&plant, u32::MAX);
+                let mut timer = Timer::new(
+                    &plant,
+                    Effort {
+                        timing: u32::MAX,
+                        generalising: 0,
+                    },
+                );
                 let complete = timer.time(&loads, &control).complete;
                 complete.then(|| Schedule::new(&plant, loads, timer.passages).objective())
             });

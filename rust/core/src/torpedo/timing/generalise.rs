@@ -7,14 +7,19 @@ use super::network::Proof;
 use super::search::{Search, Verdict};
 use crate::control::Control;
 
-const PATIENCE: u32 = 2_000;
-
 /// `proof` must be a refutation by `search`, which is of no further use afterwards.
-pub fn generalise(search: Search, proof: Proof, place: usize, control: &Control) -> Cut {
+pub fn generalise(
+    search: Search,
+    proof: Proof,
+    place: usize,
+    patience: u32,
+    control: &Control,
+) -> Cut {
     let mut trial = Trial {
         search,
         proof,
         place,
+        patience,
         control,
     };
     let jobs = &mut trial.search.jobs;
@@ -56,6 +61,7 @@ struct Trial<'a> {
     search: Search<'a>,
     proof: Proof,
     place: usize,
+    patience: u32,
     control: &'a Control<'a>,
 }
 
@@ -83,7 +89,7 @@ impl Trial<'_> {
         self.search.jobs.assume(job, new);
         let verdict = self
             .search
-            .run(self.proof.excess - 1, PATIENCE, self.control);
+            .run(self.proof.excess - 1, self.patience, self.control);
         self.search.rewind(0);
         let Verdict::Refuted { proof, place } = verdict else {
             self.search.jobs.assume(job, old);

@@ -12,8 +12,8 @@ pub const NO_EXCESS: u32 = 3;
 pub const DUE: u32 = 4;
 pub const EDGES_PER_JOB: u32 = 9;
 
-/// Scarce places first, as their conflicts have the fewest ways out.
-const CHECK_ORDER: [usize; 6] = [3, 4, 5, 2, 0, 1];
+/// A job and a place on its route.
+pub type Stay = (usize, usize);
 
 /// One car too many in a place.
 pub struct Overload {
@@ -40,8 +40,10 @@ fn node(job: usize, place: usize) -> u32 {
     (1 + 6 * job + place) as u32
 }
 
-pub fn job_of_node(node: u32) -> usize {
-    (node as usize - 1) / 6
+/// The stays that begin or end at a node.
+pub fn stays_at(node: u32) -> impl Iterator<Item = Stay> {
+    let (job, place) = ((node as usize - 1) / 6, (node as usize - 1) % 6);
+    (place.saturating_sub(1)..=place).map(move |place| (job, place))
 }
 
 impl<'a> Jobs<'a> {
@@ -134,49 +136,58 @@ impl<'a> Jobs<'a> {
         (time(node(job, place)), time(exit) + offset)
     }
 
-    /// An overload that involves `job` and others below `active`.
-    pub fn overload(&mut self, job: usize, active: usize) -> Option<Overload> {
-        let (earliest, latest) = self.neighbours[job];
-        let capacities = self.plant.capacities();
-        for place in CHECK_ORDER {
-            let (start, end) = self.stay(job, place);
-            let others = earliest..active.min(latest + 1);
-            if start == end || self.skipped[job] || others.len() <= capacities[place] {
-                continue;
-            }
-            self.overlapping.clear();
-            for other in others {
-                let (from, to) = self.stay(other, place);
-                if from.max(start) < to.min(end) && other != job && !self.skipped[other] {
-                    self.overlapping.push((other, from.max(start), to));
-                }
-            }
-            if self.overlapping.len() < capacities[place] {
-                continue;
-            }
-            let present =
-                |time| (self.overlapping.iter()).filter(move |s| s.1 <= time && time < s.2);
-            let mut entries = [start]
-                .into_iter()
-                .chain(self.overlapping.iter().map(|s| s.1));
-            if let Some(time) = entries.find(|&time| present(time).count() >= capacities[place]) {
-                let others = present(time).take(capacities[place]).map(|stay| stay.0);
-                let jobs = others.chain([job]).collect();
-                return Some(Overload { place, jobs });
+    /// An overload that involves this stay and jobs below `active`.
+    pub fn overload(&mut self, (job, place): Stay, active: usize) -> Option<Overload> {
+        let capacity = self.plant.capacities()[place];
+        let (start, end) = self.stay(job, place);
+        let others = self.neighbours[job].0..active.min(self.neighbours[job].1 + 1);
+        if start == end || self.skipped[job] || others.len() <= capacity {
+            return None;
+        }
+        self.overlapping.clear();
+        for other in others {
+            let (from, to) = self.stay(other, place);
+            if from.max(start) < to.min(end) && other != job && !self.skipped[other] {
+                self.overlapping.push((other, from.max(start), to));
             }
         }
-        None
+        if self.overlapping.len() < capacity {
+            return None;
+        }
+        let present = |time| (self.overlapping.iter()).filter(move |s| s.1 <= time && time < s.2);
+        let mut entries = [start]
+            .into_iter()
+            .chain(self.overlapping.iter().map(|s| s.1));
+        let time = entries.find(|&time| present(time).count() >= capacity)?;
+        let others = present(time).take(capacity).map(|stay| stay.0);
+        let jobs = others.chain([job]).collect();
+        Some(Overload { place, jobs })
     }
 
     /// Every way to end an overload, with the smallest change last. Intervals with no common point
     /// include one that ends before another starts, or one that is empty.
     pub fn remedies(&self, overload: &Overload) -> Vec<Precedence> {
+        let (plant, place) = (self.plant, overload.place);
+        let shortest = [
+            plant.to_buffer,
+            0,
+            plant.to_station,
+            0,
+            plant.to_converter,
+            plant.converter_duration,
+        ];
         let mut remedies = Vec::new();
         for &earlier in &overload.jobs {
-            let (from, lag) = self.exit(earlier, overload.place);
+            // Exits from the converter are fixed and in order, so only the first can help.
+            if place == CONVERTER && overload.jobs.iter().any(|&other| other < earlier) {
+                continue;
+            }
+            let (from, lag) = self.exit(earlier, place);
             for &later in &overload.jobs {
-                let to = node(later, overload.place);
-                remedies.push(Precedence { from, to, lag });
+                if later != earlier || shortest[place] == 0 {
+                    let to = node(later, place);
+                    remedies.push(Precedence { from, to, lag });
+                }
             }
         }
         remedies.sort_by_key(|&remedy| -self.network.violation(remedy));

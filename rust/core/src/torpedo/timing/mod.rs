@@ -21,6 +21,15 @@ use generalise::generalise;
 use jobs::Jobs;
 use search::{Search, Verdict};
 
+/// The dead ends after which a search gives up.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// On one spot of the schedule.
+    pub timing: u32,
+    /// On one attempt to weaken a cut.
+    pub generalising: u32,
+}
+
 /// What timing an assignment has shown.
 #[derive(Default)]
 pub struct Report {
@@ -34,7 +43,7 @@ pub struct Report {
 /// Times one assignment after another, and redoes only the parts that differ.
 pub struct Timer<'a> {
     plant: &'a Plant,
-    patience: u32,
+    effort: Effort,
     pub passages: Vec<Passage>,
     loads: Vec<u32>,
     /// Where the block that starts at a demand ends, if its passages are valid.
@@ -42,12 +51,11 @@ pub struct Timer<'a> {
 }
 
 impl<'a> Timer<'a> {
-    /// `patience` is the number of dead ends after which a spot is given up.
-    pub fn new(plant: &'a Plant, patience: u32) -> Self {
+    pub fn new(plant: &'a Plant, effort: Effort) -> Self {
         let demands = plant.demands.len();
         Self {
             plant,
-            patience,
+            effort,
             passages: vec![[0; 6]; demands],
             loads: vec![0; demands],
             block_end: vec![0; demands],
@@ -91,7 +99,7 @@ impl<'a> Timer<'a> {
         let mut search = Search::new(jobs);
         let mut windows: Vec<Range<usize>> = Vec::new();
         loop {
-            let mut window = match search.run(0, self.patience, control) {
+            let mut window = match search.run(0, self.effort.timing, control) {
                 Verdict::Solved => break,
                 _ if control.should_stop() => return None,
                 Verdict::Refuted { proof, .. } => proof.jobs(),
@@ -156,12 +164,18 @@ impl<'a> Timer<'a> {
                 .map(|times| times[STATION + 1] - times[STATION])
                 .collect()
         };
-        match search.run(IMPOSSIBLE, self.patience, control) {
+        match search.run(IMPOSSIBLE, self.effort.timing, control) {
             Verdict::Solved => {}
             Verdict::Undecided => return Err(None),
             Verdict::Refuted { proof, place } => {
                 let culprit = window.start + proof.jobs().end - 1;
-                report.cuts.push(generalise(search, proof, place, control));
+                report.cuts.push(generalise(
+                    search,
+                    proof,
+                    place,
+                    self.effort.generalising,
+                    control,
+                ));
                 return Err(Some(culprit));
             }
         }
@@ -171,7 +185,7 @@ impl<'a> Timer<'a> {
             search.rewind(0);
             // A refutation lifts the bound past the limit, so halving needs few runs in any unit.
             let limit = bound + (best_excess - bound - 1) / 2;
-            match search.run(limit, self.patience, control) {
+            match search.run(limit, self.effort.timing, control) {
                 Verdict::Solved => {
                     (best, best_excess) = (station_times(&search.jobs), search.jobs.network.excess);
                 }
@@ -182,9 +196,9 @@ impl<'a> Timer<'a> {
                 }
             }
         }
-        report
-            .cuts
-            .extend(refutation.map(|(proof, place)| generalise(search, proof, place, control)));
+        report.cuts.extend(refutation.map(|(proof, place)| {
+            generalise(search, proof, place, self.effort.generalising, control)
+        }));
         Ok(best)
     }
 }

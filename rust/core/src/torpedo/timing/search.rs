@@ -3,9 +3,12 @@
 //! Jobs join one at a time, and a dead end goes back to the latest choice that its proof uses. So
 //! the work stays local, and a refutation names only the facts that it needs.
 
-use super::jobs::{DUE, EDGES_PER_JOB, Jobs, Overload, job_of_node};
+use super::jobs::{DUE, EDGES_PER_JOB, Jobs, Overload, Stay, stays_at};
 use super::network::{IMPOSSIBLE, Mark, Precedence, Proof, proof};
 use crate::control::Control;
+
+/// Which overloads are ended first, by place: those upstream, whose order the furnace dictates.
+const URGENCY: [u8; 6] = [5, 4, 1, 2, 0, 3];
 
 pub enum Verdict {
     Solved,
@@ -26,14 +29,15 @@ struct Choice {
     conflict: Conflict,
     mark: Mark,
     active: usize,
-    unchecked: Vec<usize>,
+    unchecked: Vec<Stay>,
 }
 
 #[derive(Default)]
 struct Conflict {
     place: usize,
     untried: Vec<Precedence>,
-    /// The edges that name its jobs, and those that rule out the remedies tried.
+    jobs: Vec<usize>,
+    /// The edges that rule out the remedies tried.
     edges: Vec<u32>,
 }
 
@@ -43,7 +47,7 @@ pub struct Search<'a> {
     active: usize,
     /// The most that have ever joined since the last rewind.
     pub furthest: usize,
-    unchecked: Vec<usize>,
+    unchecked: Vec<Stay>,
     choices: Vec<Choice>,
 }
 
@@ -60,6 +64,7 @@ impl<'a> Search<'a> {
 
     /// Takes back everything since `job` joined. Needed before a run that follows a failed one.
     pub fn rewind(&mut self, job: usize) {
+        // The last choice may be half made, so it always goes.
         let last_chosen = self
             .choices
             .last()
@@ -77,22 +82,24 @@ impl<'a> Search<'a> {
     pub fn run(&mut self, max_excess: i64, patience: u32, control: &Control) -> Verdict {
         let mut dead_ends = 0;
         for step in 1u64.. {
-            if dead_ends > patience || (step % 32 == 0 && control.should_stop()) {
+            if dead_ends > patience || (step % 128 == 0 && control.should_stop()) {
                 break;
             }
-            let Some(&job) = self.unchecked.last() else {
+            let urgency = |&k: &usize| URGENCY[self.unchecked[k].1];
+            let Some(next) = (0..self.unchecked.len()).max_by_key(urgency) else {
                 if self.active == self.jobs.loads.len() {
                     return Verdict::Solved;
                 }
-                self.unchecked.push(self.active);
+                self.unchecked
+                    .extend((0..URGENCY.len()).map(|place| (self.active, place)));
                 self.active += 1;
                 if self.active > self.furthest {
                     (self.furthest, dead_ends) = (self.active, 0);
                 }
                 continue;
             };
-            let Some(overload) = self.jobs.overload(job, self.active) else {
-                self.unchecked.pop();
+            let Some(overload) = self.jobs.overload(self.unchecked[next], self.active) else {
+                self.unchecked.remove(next);
                 continue;
             };
             let mut attempt = self.try_remedy(self.conflict(&overload), max_excess);
@@ -108,11 +115,11 @@ impl<'a> Search<'a> {
     }
 
     fn conflict(&self, overload: &Overload) -> Conflict {
-        let members = (overload.jobs.iter()).map(|&job| job as u32 * EDGES_PER_JOB + DUE);
         Conflict {
             place: overload.place,
             untried: self.jobs.remedies(overload),
-            edges: members.collect(),
+            jobs: overload.jobs.clone(),
+            edges: Vec::new(),
         }
     }
 
@@ -127,7 +134,8 @@ impl<'a> Search<'a> {
     ) -> Result<(), (Proof, usize)> {
         let place = conflict.place;
         let Some(remedy) = conflict.untried.pop() else {
-            return Err((proof(conflict.edges.into_iter(), IMPOSSIBLE), place));
+            let members = (conflict.jobs.iter()).map(|&job| job as u32 * EDGES_PER_JOB + DUE);
+            return Err((proof(members.chain(conflict.edges), IMPOSSIBLE), place));
         };
         self.choices.push(Choice {
             remedy,
@@ -169,9 +177,9 @@ impl<'a> Search<'a> {
     fn impose(&mut self, rule: Precedence, max_excess: i64) -> Result<(), Proof> {
         let mark = self.jobs.network.mark();
         self.jobs.network.require(rule, max_excess)?;
-        for job in self.jobs.network.moved_since(mark).map(job_of_node) {
-            if !self.unchecked.contains(&job) {
-                self.unchecked.push(job);
+        for stay in self.jobs.network.moved_since(mark).flat_map(stays_at) {
+            if !self.unchecked.contains(&stay) {
+                self.unchecked.push(stay);
             }
         }
         Ok(())
