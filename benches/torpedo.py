@@ -129,7 +129,10 @@ def scaling(only: str) -> None:
     fresh = multiprocessing.get_context("spawn")
     for size in (1000, 10_000, 100_000):
         cases = {f"seed {seed}": torpedo.generate(size, seed=seed) for seed in range(3)}
-        cases |= {"seed 0, finer": in_finer_unit(cases["seed 0"]), "repeated": repeated(size // 1000)}
+        cases |= {
+            "seed 0, finer": in_finer_unit(cases["seed 0"]),
+            "repeated": repeated(size // 1000),
+        }
         for label, instance in cases.items():
             if only in f"{size} {label}":
                 with ProcessPoolExecutor(1, fresh) as pool:

@@ -77,7 +77,9 @@ def test_claims_are_checked(instance, solved):
     assert not torpedo.check(instance, torpedo.Schedule(TRIPS, torpedoes=1)).feasible
     assert not torpedo.check(instance, []).feasible
     for key in ("torpedoes", "desulfurization"):
-        (violation,) = torpedo.check(solved[0], dataclasses.replace(solved[1], **{key: 1})).violations
+        (violation,) = torpedo.check(
+            solved[0], dataclasses.replace(solved[1], **{key: 1})
+        ).violations
         assert key in violation
 
 

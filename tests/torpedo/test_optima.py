@@ -3,9 +3,9 @@
 import csv
 
 import pytest
-from support.torpedo_models import cp_sat_optimum, tight_instance
 
 from cglseq import torpedo
+from support.torpedo_models import cp_sat_optimum, tight_instance
 
 
 def objective(instance, result):

@@ -21,6 +21,9 @@ use moves::{Candidate, Climate, Goal};
 use reductions::Domains;
 
 const MOVES_BETWEEN_CHECKS: u64 = 32;
+const MOVES_BETWEEN_LOOKS: u64 = 4096;
+/// A step is cut short after this share of its stage's time, or a long instance would never cool.
+const MAX_STEP_SHARE: f64 = 0.005;
 /// The share of the remaining time for one attempt at a number of cars.
 const CAR_ROUND_SHARE: f64 = 0.25;
 
@@ -190,6 +193,9 @@ impl<'a> Run<'a> {
             for done in 0..moves {
                 if done % MOVES_BETWEEN_CHECKS == 0 && control.should_stop() {
                     return self.keep_if_best(candidate);
+                }
+                if done % MOVES_BETWEEN_LOOKS == 0 && time_used() > progress + MAX_STEP_SHARE {
+                    break;
                 }
                 candidate.try_move(&climate, &mut self.rng);
             }
