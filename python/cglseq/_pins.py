@@ -71,12 +71,7 @@ def apply_pins(
         joints.add(coils, "together")
     bans = _bans(instance, forbid)
     joints.refuse_banned(bans)
-    if frozen and start not in (None, frozen[0]):
-        raise InputError(
-            f"contradictory pins: start is {coil_label(instance, start or 0)}, "
-            f"but prefix begins with {coil_label(instance, frozen[0])}"
-        )
-    first = frozen[0] if frozen else start
+    first = opening_coil(instance, start, frozen)
     unused = set(idle).difference((first, end), joints.after, joints.before)
     blocks = joints.blocks(unused)
     joints.check_boundaries(blocks, first, "prefix" if frozen else "start", end)
@@ -93,6 +88,15 @@ def apply_pins(
         fixed_cost=sum(part.cost for part in inside),
         fixed_violations=sum(len(part.violations) for part in inside),
     )
+
+
+def opening_coil(instance: Instance, start: int | None, prefix: Sequence[int]) -> int | None:
+    if prefix and start is not None and start != prefix[0]:
+        raise _contradiction(
+            f"start is {coil_label(instance, start)}",
+            f"prefix begins with {coil_label(instance, prefix[0])}",
+        )
+    return prefix[0] if prefix else start
 
 
 def items_of(values: object, role: str, what: str) -> list[Any]:

@@ -1,0 +1,71 @@
+//! Campaigns in a given order, with the coils that link them chosen jointly.
+//!
+//! The chain is a shortest path over each campaign's first and last coil. What a campaign costs
+//! between two such coils is known only by lower bounds. A solve that charges a price for each
+//! first coil raises the bounds of many pairs at once, and gives an order for one. One sweep finds
+//! the best way to each last coil in this manner, so the work grows in step with the number of
+//! campaigns. Whatever is then still in doubt on the shortest path is solved until nothing is.
+
+mod bounds;
+mod search;
+mod stage;
+mod value;
+
+use crate::control::Control;
+use crate::sequencing::{Outcome, Problem, Score};
+use search::Search;
+
+/// Coils that run without any others between them.
+#[derive(Clone, Debug)]
+pub struct Campaign {
+    /// At least one coil, and none that another campaign has.
+    pub coils: Vec<usize>,
+    /// The one of them that must run first.
+    pub first: Option<usize>,
+    /// The one of them that must run last.
+    pub last: Option<usize>,
+}
+
+impl Campaign {
+    fn inner_coils(&self) -> impl Iterator<Item = usize> {
+        let is_free = |coil: &usize| ![self.first, self.last].contains(&Some(*coil));
+        self.coils.iter().copied().filter(is_free)
+    }
+
+    /// The coils in their given order, but for the pins.
+    fn as_listed(&self) -> Vec<usize> {
+        let opening = self.first.into_iter().chain(self.inner_coils());
+        let mut order: Vec<usize> = opening.chain(self.last).collect();
+        order.dedup();
+        order
+    }
+}
+
+/// The best chain, and what it is compared with.
+pub struct Chain {
+    /// The campaigns' coils in running order, and what is proved about the whole.
+    pub outcome: Outcome,
+    /// Of solving each campaign in turn, from the last coil of the one before. None if time ran out.
+    pub one_after_another: Option<Score>,
+}
+
+/// Finds the fewest violations, then the lowest cost, of the whole chain. The problem's own
+/// boundary coils are ignored.
+pub fn solve(
+    problem: &Problem,
+    campaigns: &[Campaign],
+    seed: u64,
+    threads: usize,
+    control: &Control,
+) -> Chain {
+    match Search::new(problem, campaigns, seed, threads, control) {
+        Some(search) => search.run(),
+        None => Chain {
+            outcome: Outcome {
+                sequence: campaigns.iter().flat_map(Campaign::as_listed).collect(),
+                ..Outcome::default()
+            },
+            one_after_another: None,
+        },
+    }
+}

@@ -1,0 +1,354 @@
+//! Decides which campaign to solve next, and at which prices.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::bounds::{self, Surroundings, Table};
+use super::stage::{Answer, Pair, Query, Side, Stage};
+use super::value::{Unit, Value};
+use super::{Campaign, Chain};
+use crate::control::{Control, Progress};
+use crate::sequencing::{HistoryEntry, Outcome, Problem, Score};
+
+/// The share of the remaining time that one pass over the campaigns may take.
+const SHARE_OF_A_PASS: f64 = 0.5;
+/// After this many solves that settle nothing, a campaign is solved between two fixed coils.
+const PATIENCE: u32 = 3;
+/// A sweep's solves have a fixed end and run side by side, so they may be this many times quicker.
+const SWEEP_OPTIMISM: u32 = 4;
+
+pub(super) struct Search<'a> {
+    problem: &'a Problem<'a>,
+    control: &'a Control<'a>,
+    unit: Unit,
+    seed: u64,
+    threads: usize,
+    stages: Vec<Stage<'a>>,
+    tables: Vec<Table>,
+    bound: Value,
+    best: (Value, Vec<Pair>),
+    solves: u64,
+    history: Vec<HistoryEntry>,
+}
+
+impl<'a> Search<'a> {
+    /// None if `control` stops the work.
+    pub fn new(
+        problem: &'a Problem<'a>,
+        campaigns: &'a [Campaign],
+        seed: u64,
+        threads: usize,
+        control: &'a Control<'a>,
+    ) -> Option<Self> {
+        let coils = |index: usize| campaigns.get(index).map_or(&[][..], |c| &c.coils[..]);
+        let blocks = (0..campaigns.len())
+            .flat_map(|index| [index, index + 1].map(|target| (coils(index), coils(target))));
+        let unit = Unit::of(problem, blocks, control);
+        let stages = campaigns.iter().enumerate().map(|(index, campaign)| {
+            let neighbours = (coils(index.wrapping_sub(1)), coils(index + 1));
+            Stage::new(problem, unit, campaign, neighbours, control)
+        });
+        let stages: Vec<Stage> = stages.collect::<Option<_>>()?;
+        Some(Self {
+            problem,
+            control,
+            unit,
+            seed,
+            threads,
+            best: bounds::best_known(&stages),
+            stages,
+            tables: Vec::new(),
+            bound: Value::ZERO,
+            solves: 0,
+            history: Vec::new(),
+        })
+    }
+
+    pub fn run(mut self) -> Chain {
+        let mut one_after_another = None;
+        if self.solve_alone() {
+            one_after_another = self.solve_in_turn();
+            self.polish();
+            let swept = self.has_time_to_sweep() && self.sweep().is_some();
+            self.close_gap(swept);
+        }
+        self.take_stock();
+        Chain {
+            outcome: Outcome {
+                sequence: self.sequence(&self.best.1),
+                min_violations: self.bound.violations as usize,
+                lower_bound: self.lower_bound(),
+                optimal: self.is_proved(),
+                iterations: self.solves,
+                history: self.history,
+            },
+            one_after_another,
+        }
+    }
+
+    /// Starts each table from the campaign's optimum with free ends. False if time runs out.
+    fn solve_alone(&mut self) -> bool {
+        let count = self.stages.len();
+        let jobs: Vec<_> = (0..count)
+            .map(|index| (index, Query::new(Side::Free, Side::Free)))
+            .collect();
+        let is_all = (self.stages.iter()).all(|stage| stage.entries.len() * stage.exits.len() == 1);
+        let answers = self.solve_all(&jobs, if is_all { 1.0 } else { SHARE_OF_A_PASS });
+        for (stage, answer) in self.stages.iter().zip(answers) {
+            let floor = answer.map_or(Value::ZERO, |answer| answer.bound);
+            self.bound = self.bound + floor;
+            self.tables.extend(Table::new(stage, floor, self.control));
+        }
+        self.take_stock();
+        self.tables.len() == count
+    }
+
+    /// Today's practice: each campaign from the last coil of the one before, blind to the next.
+    fn solve_in_turn(&mut self) -> Option<Score> {
+        let count = self.stages.len();
+        let mut route: Vec<Pair> = Vec::with_capacity(count);
+        for index in 0..count {
+            let entry = route
+                .last()
+                .map_or(Side::Free, |pair| self.entry_after(index, pair.1));
+            let job = [(index, Query::new(entry, Side::Free))];
+            if matches!(job[0].1.entry, Side::Priced(_)) {
+                self.learn(&job, SHARE_OF_A_PASS / (count - index) as f64)
+                    .pop()??;
+            }
+            route.push(self.stages[index].best_known(&job[0].1)?.0);
+        }
+        self.take_stock();
+        Some(self.problem.score(&self.sequence(&route)))
+    }
+
+    fn entry_after(&self, index: usize, exit: usize) -> Side {
+        let (earlier, stage) = (&self.stages[index - 1], &self.stages[index]);
+        Side::priced(
+            (0..stage.entries.len())
+                .map(|entry| earlier.link(exit, stage, entry))
+                .collect(),
+        )
+    }
+
+    /// Solves each campaign between its neighbours in the best chain, which cannot make it worse.
+    fn polish(&mut self) {
+        let count = self.stages.len();
+        for parity in 0..2 {
+            let route = &self.best.1;
+            let jobs: Vec<_> = ((parity..count - 1).step_by(2))
+                .filter(|&index| self.stages[index].exits.len() > 1 && !self.is_proved())
+                .map(|index| {
+                    let (stage, next) = (&self.stages[index], &self.stages[index + 1]);
+                    let links = (0..stage.exits.len())
+                        .map(|exit| stage.link(exit, next, route[index + 1].0));
+                    let entry = match index {
+                        0 => Side::Free,
+                        _ => self.entry_after(index, route[index - 1].1),
+                    };
+                    (index, Query::new(entry, Side::priced(links.collect())))
+                })
+                .collect();
+            self.learn(&jobs, SHARE_OF_A_PASS);
+            self.take_stock();
+        }
+    }
+
+    /// A sweep that is cut short improves only the first campaigns, so the time is better spent.
+    fn has_time_to_sweep(&self) -> bool {
+        let exits: usize = self.stages.iter().map(|stage| stage.exits.len()).sum();
+        let needed = self
+            .control
+            .elapsed()
+            .mul_f64(exits as f64 / self.solves.max(1) as f64);
+        (self.control.remaining()).is_none_or(|time| needed <= time.saturating_mul(SWEEP_OPTIMISM))
+    }
+
+    /// Works out, campaign by campaign, the best way to reach each exit that may matter.
+    fn sweep(&mut self) -> Option<()> {
+        let survey = bounds::survey(&self.stages, &self.tables, self.control)?;
+        self.bound = survey.total;
+        let mut before = vec![Value::ZERO];
+        for index in 0..self.stages.len() - 1 {
+            if self.is_proved() {
+                break;
+            }
+            let entry = Side::valued(&before, bounds::argmin(before.iter().copied()));
+            let free = [(index, Query::new(entry.clone(), Side::Free))];
+            let least = self.learn(&free, SHARE_OF_A_PASS).pop()??.bound;
+            // An exit that costs a violation is seldom wanted, so its cost can wait until it is.
+            let cutoff = Value::new(least.violations + 1, 0.0);
+            let (table, after) = (&self.tables[index], &survey.surroundings[index].after);
+            let matters = |&exit: &usize| {
+                let entry = table.best_entry(&before, exit);
+                let through = table.get((entry, exit));
+                through.doubts > 0
+                    && !self
+                        .unit
+                        .proves(before[entry] + through + after[exit], self.best.0)
+            };
+            let jobs: Vec<_> = ((0..after.len()).filter(matters))
+                .map(|exit| {
+                    let query = Query::new(entry.clone(), Side::Fixed(exit));
+                    (
+                        index,
+                        Query {
+                            cutoff: Some(cutoff),
+                            ..query
+                        },
+                    )
+                })
+                .collect();
+            self.learn(&jobs, 1.0);
+            before = bounds::advance(
+                &before,
+                &self.stages[index..],
+                &self.tables[index],
+                self.control,
+            )?;
+            self.take_stock();
+        }
+        Some(())
+    }
+
+    /// Solves the campaigns that are in doubt on the shortest path, until none is.
+    fn close_gap(&mut self, swept: bool) {
+        let count = self.stages.len();
+        let mut stalls = vec![0; count];
+        for round in 0.. {
+            let Some(survey) = bounds::survey(&self.stages, &self.tables, self.control) else {
+                return;
+            };
+            self.bound = survey.total;
+            self.take_stock();
+            if self.is_proved() {
+                return;
+            }
+            let on_route = |index: usize| self.tables[index].get(survey.route[index]);
+            let is_doubtful = |index: usize| index < count && on_route(index).doubts > 0;
+            // Neighbours take turns, so that each sees what the other has learnt.
+            let is_due = |&index: &usize| {
+                let is_alone = !is_doubtful(index.wrapping_sub(1)) && !is_doubtful(index + 1);
+                is_doubtful(index) && (is_alone || (index + round) % 2 == 0)
+            };
+            let (mut jobs, mut earlier) = (Vec::new(), Vec::new());
+            for index in (0..count).filter(is_due) {
+                let (entry, exit) = survey.route[index];
+                let (table, around) = (&self.tables[index], &survey.surroundings[index]);
+                let entering = Side::valued(&around.before, entry);
+                let query = match stalls[index] {
+                    PATIENCE.. => Query::new(Side::Fixed(entry), Side::Fixed(exit)),
+                    _ if swept => Query::new(entering, Side::Fixed(exit)),
+                    _ => Query::new(entering, doubtful_exits(around, table, exit)),
+                };
+                jobs.push((index, query));
+                earlier.push((on_route(index), table.settled));
+            }
+            let answers = self.learn(&jobs, SHARE_OF_A_PASS);
+            for ((&(index, _), answer), (value, settled)) in jobs.iter().zip(answers).zip(earlier) {
+                let table = &self.tables[index];
+                stalls[index] = match answer {
+                    Some(answer) if !answer.complete => 0,
+                    _ if table.settled > settled => 0,
+                    _ if table.get(survey.route[index]) > value => stalls[index] + 1,
+                    _ => PATIENCE,
+                };
+            }
+        }
+    }
+
+    /// Solves, and raises the tables by what that proves.
+    fn learn(&mut self, jobs: &[(usize, Query)], share: f64) -> Vec<Option<Answer>> {
+        let answers = self.solve_all(jobs, share);
+        for ((index, query), answer) in jobs.iter().zip(&answers) {
+            if let Some(answer) = answer {
+                self.tables[*index].raise(query, answer.bound, self.control);
+                self.tables[*index].settle(&self.stages[*index], self.unit);
+            }
+        }
+        answers
+    }
+
+    /// Solves side by side within `share` of the remaining time, and records the orders found.
+    fn solve_all(&mut self, jobs: &[(usize, Query)], share: f64) -> Vec<Option<Answer>> {
+        let workers = self.threads.min(jobs.len()).max(1);
+        let pass = (self.control).child(self.control.remaining().map(|time| time.mul_f64(share)));
+        let next = AtomicUsize::new(0);
+        let done = pass.run_workers(workers, |_| {
+            let mut done = Vec::new();
+            loop {
+                let job = next.fetch_add(1, Relaxed);
+                let Some((index, query)) = jobs.get(job) else {
+                    return done;
+                };
+                let turns = (jobs.len() - job).div_ceil(workers) as u32;
+                let slice = pass.child(pass.remaining().map(|time| time / turns));
+                let threads = self.threads / workers;
+                done.push((
+                    job,
+                    self.stages[*index].solve(query, self.seed, threads, &slice),
+                ));
+            }
+        });
+        let mut done: Vec<_> = done.into_iter().flatten().collect();
+        done.sort_by_key(|(job, _)| *job);
+        for (job, answer) in &done {
+            if let Some(answer) = answer {
+                self.stages[jobs[*job].0].record(answer.order.clone());
+                self.solves += 1;
+            }
+        }
+        done.into_iter().map(|(_, answer)| answer).collect()
+    }
+
+    fn take_stock(&mut self) {
+        self.best = bounds::best_known(&self.stages);
+        let best = Score {
+            violations: self.best.0.violations as usize,
+            cost: self.unit.cost_of(self.best.0.cost),
+        };
+        if self.history.last().is_none_or(|entry| best < entry.best) {
+            let elapsed = self.control.elapsed().as_secs_f64();
+            (self.history).push(HistoryEntry::of_improvement(self.solves, elapsed, best));
+        }
+        self.control.report(Progress {
+            iteration: self.solves,
+            best: Some(best.cost),
+            violations: best.violations,
+            lower_bound: self.lower_bound(),
+        });
+    }
+
+    fn is_proved(&self) -> bool {
+        self.unit.proves(self.bound, self.best.0)
+    }
+
+    fn lower_bound(&self) -> Option<f64> {
+        let best = self.best.0;
+        (self.bound.violations == best.violations)
+            .then(|| self.unit.cost_of(self.bound.cost.min(best.cost)))
+    }
+
+    fn sequence(&self, route: &[Pair]) -> Vec<usize> {
+        (self.stages.iter().zip(route))
+            .flat_map(|(stage, pair)| stage.known[pair].order.iter().map(|&at| stage.coils[at]))
+            .collect()
+    }
+}
+
+/// Prices the exits, and bars those about which a solve could say nothing new.
+fn doubtful_exits(around: &Surroundings, table: &Table, wanted: usize) -> Side {
+    let mut side = Side::valued(&around.after, wanted);
+    if let Side::Priced(prices) = &mut side {
+        for (exit, price) in prices.iter_mut().enumerate() {
+            if exit != wanted
+                && table
+                    .get((table.best_entry(&around.before, exit), exit))
+                    .doubts
+                    == 0
+            {
+                *price = f64::INFINITY;
+            }
+        }
+    }
+    side
+}

@@ -1,0 +1,286 @@
+//! One campaign of a chain: the ways into and out of it, and its solves.
+
+use std::collections::BTreeMap;
+
+use super::Campaign;
+use super::value::{Unit, Value};
+use crate::control::Control;
+use crate::sequencing::campaigns::twins;
+use crate::sequencing::exact::Options;
+use crate::sequencing::{Problem, Score, portfolio};
+
+/// An entry and an exit, by number.
+pub(super) type Pair = (usize, usize);
+
+/// The ways to open, or to close, a campaign. The coils of one port are alike to the rest of the
+/// chain: they are twins, or nothing lies on that side.
+pub(super) struct Ports {
+    /// Positions in the campaign's list of coils.
+    pub members: Vec<Vec<usize>>,
+    port_of: Vec<Option<usize>>,
+    pinned: Option<usize>,
+}
+
+impl Ports {
+    fn new(members: Vec<Vec<usize>>, size: usize, pinned: Option<usize>) -> Self {
+        let mut port_of = vec![None; size];
+        for (port, positions) in members.iter().enumerate() {
+            positions.iter().for_each(|&at| port_of[at] = Some(port));
+        }
+        Self {
+            members,
+            port_of,
+            pinned,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.members.len()
+    }
+}
+
+/// What a solve is told about one side of the campaign.
+#[derive(Clone)]
+pub(super) enum Side {
+    Free,
+    Fixed(usize),
+    /// A price for each port, charged as a transition to or from a dummy coil.
+    Priced(Vec<f64>),
+}
+
+impl Side {
+    pub fn priced(prices: Vec<f64>) -> Self {
+        match prices.len() {
+            1 => Self::Free,
+            _ => Self::Priced(prices),
+        }
+    }
+
+    /// The values as prices, as nearly as transitions can express them, and exactly at `port`.
+    pub fn valued(values: &[Value], port: usize) -> Self {
+        let least = values.iter().copied().fold(Value::NEVER, Value::least);
+        let base = least.cost.min(values[port].cost);
+        let price = |value: &Value| match value.violations == least.violations {
+            true => value.cost - base,
+            false => f64::INFINITY,
+        };
+        Self::priced(values.iter().map(price).collect())
+    }
+
+    /// What a solve charged for the port. None if it did not consider it.
+    pub fn price(&self, port: usize) -> Option<Value> {
+        match self {
+            Self::Free => Some(Value::ZERO),
+            Self::Fixed(fixed) => (port == *fixed).then_some(Value::ZERO),
+            Self::Priced(prices) => Some(Value::of_transition(prices[port])),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Query {
+    pub entry: Side,
+    pub exit: Side,
+    /// A bound that is good enough: the solve may stop once it has proved it.
+    pub cutoff: Option<Value>,
+}
+
+impl Query {
+    pub fn new(entry: Side, exit: Side) -> Self {
+        Self {
+            entry,
+            exit,
+            cutoff: None,
+        }
+    }
+
+    pub fn price(&self, (entry, exit): Pair) -> Option<Value> {
+        Some(self.entry.price(entry)? + self.exit.price(exit)?)
+    }
+}
+
+/// An order of the campaign's coils, as positions in its list.
+pub(super) struct Path {
+    pub order: Vec<usize>,
+    pub value: Value,
+}
+
+pub(super) struct Answer {
+    pub order: Vec<usize>,
+    /// No order, together with the prices of its ports, is below this.
+    pub bound: Value,
+    /// False if time ran out.
+    pub complete: bool,
+}
+
+pub(super) struct Stage<'a> {
+    problem: &'a Problem<'a>,
+    unit: Unit,
+    pub coils: &'a [usize],
+    pub entries: Ports,
+    pub exits: Ports,
+    /// The best order found for each pair.
+    pub known: BTreeMap<Pair, Path>,
+}
+
+impl<'a> Stage<'a> {
+    /// `before` and `after` are the neighbouring campaigns' coils. None if `control` stops the work.
+    pub fn new(
+        problem: &'a Problem<'a>,
+        unit: Unit,
+        campaign: &'a Campaign,
+        (before, after): (&[usize], &[usize]),
+        control: &Control,
+    ) -> Option<Self> {
+        let coils = &campaign.coils[..];
+        let mut position_of = vec![0; problem.size()];
+        (coils.iter().enumerate()).for_each(|(position, &coil)| position_of[coil] = position);
+        let positions = |coils: &Vec<usize>| coils.iter().map(|&coil| position_of[coil]).collect();
+        let inner: Vec<usize> = campaign.inner_coils().collect();
+        let is_open =
+            |pin: Option<usize>, neighbour: &[usize]| pin.is_none() && !neighbour.is_empty();
+        let mut classes = Vec::new();
+        if is_open(campaign.first, before) || is_open(campaign.last, after) {
+            let around = ([before, coils].concat(), [coils, after].concat());
+            classes = twins::classes(problem, &inner, (&around.0, &around.1), control)?;
+        }
+        let ports = |pin: Option<usize>, neighbour: &[usize]| {
+            let members = match pin {
+                _ if coils.len() == 1 => vec![vec![0]],
+                Some(coil) => vec![vec![position_of[coil]]],
+                None if neighbour.is_empty() => vec![positions(&inner)],
+                None => classes.iter().map(positions).collect(),
+            };
+            Ports::new(members, coils.len(), pin.map(|coil| position_of[coil]))
+        };
+        let mut stage = Self {
+            problem,
+            unit,
+            coils,
+            entries: ports(campaign.first, before),
+            exits: ports(campaign.last, after),
+            known: BTreeMap::new(),
+        };
+        stage.record(positions(&campaign.as_listed()));
+        Some(stage)
+    }
+
+    /// The transition from an exit of this campaign to an entry of the next.
+    pub fn link(&self, exit: usize, next: &Self, entry: usize) -> f64 {
+        let from = self.coils[self.exits.members[exit][0]];
+        let to = next.coils[next.entries.members[entry][0]];
+        self.unit.count(self.problem.cost(from, to))
+    }
+
+    /// False where one coil would have to be both first and last.
+    pub fn is_possible(&self, (entry, exit): Pair) -> bool {
+        let entering = &self.entries.members[entry];
+        self.coils.len() == 1 || entering.len() > 1 || *entering != self.exits.members[exit]
+    }
+
+    /// Keeps the order if it is the best for its pair, and returns the pair.
+    pub fn record(&mut self, order: Vec<usize>) -> Pair {
+        let ports = self.entries.port_of[order[0]].zip(self.exits.port_of[order[order.len() - 1]]);
+        let pair = ports.expect("an order keeps the pins");
+        let value = order.windows(2).fold(Value::ZERO, |sum, step| {
+            let cost = self.problem.cost(self.coils[step[0]], self.coils[step[1]]);
+            sum + Value::of_transition(self.unit.count(cost))
+        });
+        if self.known.get(&pair).is_none_or(|path| value < path.value) {
+            self.known.insert(pair, Path { order, value });
+        }
+        pair
+    }
+
+    /// The known order that answers `query` best.
+    pub fn best_known(&self, query: &Query) -> Option<(Pair, &Path)> {
+        let priced = (self.known.iter())
+            .filter_map(|(&pair, path)| Some((query.price(pair)? + path.value, pair, path)));
+        let best = priced.reduce(|best, next| if next.0 < best.0 { next } else { best });
+        best.map(|(_, pair, path)| (pair, path))
+    }
+
+    /// None if `control` stops the work before it has begun.
+    pub fn solve(
+        &self,
+        query: &Query,
+        seed: u64,
+        threads: usize,
+        control: &Control,
+    ) -> Option<Answer> {
+        let size = self.coils.len();
+        let mut width = size;
+        let mut boundary = |side: &Side, ports: &Ports, other_end: Option<usize>| match side {
+            _ if ports.len() == 1 => ports.pinned,
+            Side::Free => None,
+            Side::Fixed(port) => {
+                (ports.members[*port].iter().copied()).find(|&at| Some(at) != other_end)
+            }
+            Side::Priced(_) => {
+                width += 1;
+                Some(width - 1)
+            }
+        };
+        let start = boundary(&query.entry, &self.entries, None);
+        let end = boundary(&query.exit, &self.exits, start);
+        let dummies = [start, end].map(|coil| coil.filter(|&coil| coil >= size));
+
+        let mut costs = Vec::with_capacity(width * width);
+        for (position, &from) in self.coils.iter().enumerate() {
+            if position % 64 == 0 && control.should_stop() {
+                return None;
+            }
+            let row = self.problem.row(from);
+            costs.extend(self.coils.iter().map(|&to| self.unit.count(row[to])));
+            costs.resize((position + 1) * width, f64::INFINITY);
+        }
+        costs.resize(width * width, f64::INFINITY);
+        for at in 0..size {
+            if let (Some(dummy), Side::Priced(prices), Some(port)) =
+                (dummies[0], &query.entry, self.entries.port_of[at])
+            {
+                costs[dummy * width + at] = prices[port];
+            }
+            if let (Some(dummy), Side::Priced(prices), Some(port)) =
+                (dummies[1], &query.exit, self.exits.port_of[at])
+            {
+                costs[at * width + dummy] = prices[port];
+            }
+        }
+
+        let problem = Problem::new(&costs, start, end);
+        let initial = self.best_known(query).map(|(_, path)| {
+            let inner = path.order.iter().copied();
+            (dummies[0].into_iter().chain(inner).chain(dummies[1])).collect::<Vec<_>>()
+        });
+        let keeps_ends = |order: &&[usize]| {
+            start.is_none_or(|start| order[0] == start)
+                && end.is_none_or(|end| order[width - 1] == end)
+        };
+        let options = Options {
+            seed,
+            initial: initial.as_deref().filter(keeps_ends),
+            cutoff: query.cutoff.map(|cutoff| Score {
+                violations: cutoff.violations as usize,
+                cost: cutoff.cost,
+            }),
+            ..Options::default()
+        };
+        let mut outcome = portfolio::solve(&problem, &options, threads, control);
+        let complete = outcome.optimal || !control.should_stop();
+        let bound = match query.cutoff {
+            _ if outcome.optimal => problem.score(&outcome.sequence).into(),
+            Some(cutoff) if complete => cutoff,
+            _ => Value::new(
+                outcome.min_violations as i32,
+                outcome.lower_bound.unwrap_or(0.0),
+            ),
+        };
+        outcome.sequence.retain(|&at| at < size);
+        Some(Answer {
+            order: outcome.sequence,
+            bound: Value::new(bound.violations, self.unit.trusted(bound.cost)),
+            complete,
+        })
+    }
+}
