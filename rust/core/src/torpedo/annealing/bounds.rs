@@ -1,6 +1,6 @@
 //! The four published bounds on the cars, and the assignments that they rule out.
 
-use crate::torpedo::plant::Plant;
+use crate::torpedo::plant::{Plant, advance};
 
 /// A lower estimate of the cars in use at each load's departure.
 struct Profile {
@@ -19,15 +19,25 @@ pub struct Bounds {
 impl Bounds {
     pub fn new(plant: &Plant) -> Self {
         let (loads, demands) = (plant.loads.len(), plant.demands.len());
-        let departures: Vec<_> = (0..loads).map(|load| plant.departure(load)).collect();
-        let first_from = |time| departures.partition_point(|&departure| departure < time);
+        // For times that only rise.
+        let first_from =
+            |passed: &mut usize, time| advance(passed, loads, |i| plant.departure(i) < time);
+        let (mut by_load, mut by_demand) = (0, 0);
         // The published bounds take the pit trip to be the shortest. Here it need not be.
         let unloading = plant.converter_duration + plant.to_empty_buffer;
-        let back = |load| first_from(plant.pit_return(load).min(plant.ready(load) + unloading));
+        let back = |load| {
+            first_from(
+                &mut by_load,
+                plant.pit_return(load).min(plant.ready(load) + unloading),
+            )
+        };
         let soonest_back: Vec<_> = (0..loads).map(back).collect();
         let closest = |demand: usize| {
             let load = plant.reach[demand] as usize - 1;
-            (load, first_from(plant.converter_return(demand)))
+            (
+                load,
+                first_from(&mut by_demand, plant.converter_return(demand)),
+            )
         };
         let closest: Vec<_> = (0..demands).map(closest).collect();
         let covering = |order: &mut dyn Iterator<Item = &(usize, usize)>| {

@@ -80,6 +80,9 @@ impl<'a> Run<'a> {
             true => {
                 let loads = &self.findings.best.as_ref()?.loads;
                 let matching = Matching::complete(plant, loads, control).ok()??;
+                if control.should_stop() {
+                    return None;
+                }
                 Some(Domains::reduced(
                     plant,
                     &matching,

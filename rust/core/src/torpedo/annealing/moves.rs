@@ -82,6 +82,9 @@ impl<'a> Candidate<'a> {
         passages: Vec<Passage>,
         control: &Control,
     ) -> Option<Self> {
+        if control.should_stop() {
+            return None;
+        }
         let time_scale = plant.desulfurization_duration as f64;
         let mut demand_of = vec![NONE; plant.loads.len()];
         let mut occupancy = Occupancy::new(plant, time_scale);

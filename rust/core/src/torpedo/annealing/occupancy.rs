@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::torpedo::plant::{Passage, Plant};
+use crate::torpedo::plant::{Passage, Plant, advance};
 
 const EVENTS_PER_BUCKET: usize = 3;
 /// An overload that lasts through a temperature step grows this much dearer.
@@ -72,14 +72,15 @@ impl Occupancy {
         let mut edges: Vec<_> = times.iter().copied().step_by(EVENTS_PER_BUCKET).collect();
         edges.extend(times.last().map(|last| last + 1));
         edges.dedup();
-        let bucket = |time: i64| edges.partition_point(|&edge| edge <= time) as u32 - 1;
+        let buckets_of = |times: &mut dyn Iterator<Item = i64>| {
+            let mut passed = 0;
+            times
+                .map(|time| advance(&mut passed, edges.len(), |k| edges[k] <= time) as u32 - 1)
+                .collect()
+        };
         Self {
-            bucket_of_load: filled().map(bucket).collect(),
-            bucket_of_exit: plant
-                .converter_exit
-                .iter()
-                .map(|&time| bucket(time))
-                .collect(),
+            bucket_of_load: buckets_of(&mut filled()),
+            bucket_of_exit: buckets_of(&mut plant.converter_exit.iter().copied()),
             cells: vec![Default::default(); edges.len()],
             penalties: vec![0.0; edges.len()],
             weights: vec![1.0; edges.len()],

@@ -274,7 +274,7 @@ mod tests {
             reductions: true,
         };
         let (mut needed_cuts, mut infeasible) = (0, 0);
-        for plant in (0..1500).map(random_plant) {
+        for plant in (0..8000).map(random_plant) {
             let all = assignments(&plant);
             if all.is_empty() || plant.check_fixed_times().is_err() {
                 continue;
@@ -299,6 +299,9 @@ mod tests {
             needed_cuts += usize::from(findings.iterations > 2);
             infeasible += usize::from(optimum.is_none());
         }
-        assert!(needed_cuts > 20 && infeasible > 5);
+        assert!(
+            needed_cuts > 20 && infeasible > 5,
+            "{needed_cuts}, {infeasible}"
+        );
     }
 }
