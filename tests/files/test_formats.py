@@ -138,12 +138,13 @@ def test_instances_round_trip_whole():
     "text",
     [
         ";".join(["-1"] * 5001) + "\nnever reached",
+        ";".join(["7"] * 5001) + "\n1" * 5000,
         "1;2\n" * 5200,
         "from,to,cost\n" + "".join(f"a,{n},1\n" for n in range(5001)),
         "\n" * 2_000_001,
         "1" * 1_000_001,
     ],
-    ids=["wide", "long", "list", "lines", "line"],
+    ids=["wide", "square", "long", "list", "lines", "line"],
 )
 def test_limits(tmp_path, text):
     with pytest.raises(InputError, match="limit"):

@@ -85,7 +85,9 @@ def text_grid(source: str, lines: list[str], separator: str) -> Grid:
                 cells = line.split(separator)
             yield Row(number, cast(list[Cell], cells))
 
-    return Grid(source, rows, separator)
+    # A line that ends in a digit is neither empty nor, as a rule, a part of a quoted cell.
+    filled = sum(line[-8:].rstrip(";,| \t")[-1:].isdigit() for line in lines)
+    return Grid(source, rows, separator, filled)
 
 
 def _quoted_cells(lines: Iterator[str], separator: str, number: int) -> list[str]:

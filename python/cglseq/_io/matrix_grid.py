@@ -88,7 +88,8 @@ def _cost_rows(grid: Grid, parser: CostParser) -> list[CostRow]:
         rows.append(last := CostRow.parse(row, parser))
         filled += bool(last.extent)
         # Told from the first rows, so that the refusal does not wait for all the others.
-        unnamed = last.filled > MAX_COILS and last.costs[last.first] in (-1, math.inf)
+        too_long = not last.texts and grid.least_rows - filled >= MAX_COILS
+        unnamed = last.filled > MAX_COILS and (too_long or last.cost(last.first) in (-1, math.inf))
         if unnamed or last.filled > MAX_COILS + 1 or len(row.cells) > MAX_COILS + _SPARE:
             raise _TooLarge(
                 f"{grid.row_word} {row.number} has {len(row.cells):,} cells, for more coils than "

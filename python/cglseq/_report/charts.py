@@ -54,7 +54,7 @@ def profile_svg(schedule: Schedule, profile: Profile) -> str:
         return floor - (value - low) / (high - low) * (floor - _TOP)
 
     parts = []
-    for tick in _ticks(low, high, 5):
+    for tick in _ticks(low, high, 7):
         parts.append(_line("grid", _LEFT, height(tick), edges[-1], height(tick)))
         parts.append(_label("value", _LEFT - 6, height(tick) + 4, f"{tick:.7g}"))
     for tick in {1.0, *_ticks(1, max(len(values), 13), 12)}:

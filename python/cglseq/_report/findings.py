@@ -2,11 +2,14 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cglseq._instance import Instance
 from cglseq._report.schedule import Schedule
 from cglseq._report.tables import Table
+
+if TYPE_CHECKING:
+    from cglseq._diagnosis import Explanation, Repair
 
 
 class Option(NamedTuple):
@@ -16,9 +19,12 @@ class Option(NamedTuple):
 
 
 class Findings:
-    def __init__(self, instance: Instance, explanation: Any, repairs: Iterable[Any]) -> None:
+    def __init__(
+        self, instance: Instance, explanation: "Explanation | None", repairs: "Iterable[Repair]"
+    ) -> None:
         self._explanation, self._repairs = explanation, tuple(repairs)
-        self.reasons = [] if explanation is None else list(map(str, explanation.reasons))
+        self.heading = "Where it is tight" if explanation and explanation.feasible else "Why"
+        self.reasons = [*map(str, explanation.reasons), *explanation.notes] if explanation else []
         self.repairs = [
             Option(str(repair), repair.minimal, Schedule(instance, repair.result))
             for repair in self._repairs

@@ -114,7 +114,7 @@ def _verdict(schedule: Schedule, title: str) -> str:
 
 def _explanation(findings: Findings) -> str:
     items = "".join(f"<li>{escape(reason)}</li>" for reason in findings.reasons)
-    return items and _section("explanation", "Why", f"<ul>{items}</ul>")
+    return items and _section("explanation", findings.heading, f"<ul>{items}</ul>")
 
 
 def _repairs(findings: Findings) -> str:

@@ -117,7 +117,7 @@ class Schedule:
         return profiles
 
     def cost_causes(self, step: Step) -> str:
-        """What the rules charge most for in a transition."""
+        """What the rules charge most for in a transition, one cause a line."""
         table = self.instance._table
         if table is None or step.before is None:
             return ""
@@ -127,7 +127,7 @@ class Schedule:
             unit = f" {rule.unit}".rstrip() if isinstance(rule, StepRule) else ""
             change = f"{values[step.before]} → {values[step.coil]}{unit}"
             causes.append(f"{rule.column} {change} ({number_text(cost)})")
-        return ", ".join(causes[:_MOST_CAUSES])
+        return "\n".join(causes[:_MOST_CAUSES])
 
 
 def _check_belongs(instance: Instance, result: Result) -> None:

@@ -82,7 +82,11 @@ def coils_text(schedule: Schedule) -> str:
 
 def savings(schedule: Schedule) -> list[wording.Saving]:
     listed, result = schedule.file_order(), schedule.result
-    return [wording.saving(result, listed.cost, len(listed.violations), "the order in the file")]
+    rivals = [(listed.cost, len(listed.violations), "the order in the file")]
+    if len(schedule.campaigns) > 1 and (cost := getattr(result, "baseline_cost", None)) is not None:
+        violations = getattr(result, "baseline_violations", 0)
+        rivals.append((cost, violations, "solving campaign by campaign"))
+    return [wording.saving(result, *rival) for rival in rivals]
 
 
 def summary(schedule: Schedule) -> list[tuple[str, str]]:

@@ -103,7 +103,7 @@ def _wrapped(title: str, steps: Iterable[Step]) -> list[str]:
 
 def findings_text(findings: Findings) -> str:
     """The reasons and the repairs, each block after an empty line."""
-    lines = ["", "", "Why:"] if findings.reasons else []
+    lines = ["", "", f"{findings.heading}:"] if findings.reasons else []
     for reason in findings.reasons:
         lines += _item("- ", reason)
     if findings.repairs:

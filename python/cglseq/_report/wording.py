@@ -31,7 +31,7 @@ def proof(result: Result) -> str:
         if not count:
             return "optimal: proved that no sequence costs less"
         return (
-            f"proved: no order has fewer than {violations_text(count)}, or costs less with as few"
+            f"proved: {violations_text(count)} cannot be avoided; this is the cheapest such order"
         )
     if count > result.min_violations:
         fewest = result.min_violations

@@ -62,7 +62,7 @@ def report_json(schedule: Schedule, findings: Findings) -> str:
 
 def _sheets(schedule: Schedule, findings: Findings, title: str) -> dict[str, Table]:
     verdict: Table = [["Report", title], *([*fact] for fact in summary(schedule))]
-    verdict += (["Why", reason] for reason in findings.reasons)
+    verdict += ([findings.heading, reason] for reason in findings.reasons)
     sheets: dict[str, Table] = {
         "Sequence": order_table(schedule),
         "Summary": [*verdict, ["Format", "cglseq.report 1"]],

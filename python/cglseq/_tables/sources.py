@@ -118,7 +118,7 @@ def _from_grid(grid: Grid, rules: Rules) -> RawTable:
     except InputError as error:
         kind = InputError if 2 * named > len(needed_columns(rules)) else NothingHere
         raise kind(f"{grid.row_word} {header.number}: {error}") from None
-    if grid.least_rows > MAX_COILS + 2 * MAX_TITLE_ROWS:
+    if grid.separator is None and grid.least_rows > MAX_COILS + 2 * MAX_TITLE_ROWS:
         raise InputError(f"{grid.least_rows:,} rows are more than the limit of {MAX_COILS:,} coils")
     body = _body(grid, header, itertools.chain(top[index + 1 :], rows))
     if len(body) > 1 and _holds_units(body[0], headings, rules):

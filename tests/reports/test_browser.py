@@ -1,0 +1,91 @@
+"""The page in a real browser."""
+
+import os
+import shutil
+
+import pytest
+
+SCRIPT = "<script>document.title='hacked'</script><img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        give_up = pytest.fail if os.environ.get("CGLSEQ_REQUIRE_BROWSER") else pytest.skip
+        give_up("there is no Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def report(browser, cli, samples, tmp_path):
+    """Opens a table's page offline. It must fetch nothing, log nothing and fit the window."""
+    context = browser.new_context(offline=True, viewport={"width": 1100, "height": 800})
+    page, events = context.new_page(), []
+    page.on("request", lambda request: events.append(request.url))
+    for kind in ("console", "pageerror", "dialog"):
+        page.on(kind, events.append)
+    path = tmp_path / "report.html"
+
+    def show(table):
+        cli("solve", samples / table, "--rules", samples / "line.toml", "--threads", 1, "-o", path)
+        page.goto(path.as_uri())
+        return page
+
+    yield show
+    assert [event for event in events if not str(event).startswith("data:")] == [path.as_uri()]
+    for media, width in (("screen", 1100), ("screen", 400), ("print", 690)):
+        page.emulate_media(media=media)
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    context.close()
+
+
+def test_a_feasible_day(report):
+    page = report("coils.csv")
+    assert page.inner_text("h1") == "Optimal sequence"
+    assert page.locator("figcaption").all_inner_texts()[:2] == ["Width (mm)", "Thickness (mm)"]
+    for shape in page.locator("path.profile, #matrix image").all():
+        box = shape.bounding_box()
+        assert box["width"] > 300 and box["height"] > 50
+    assert page.locator("#dearest tbody tr").count() == 10
+    costs = page.locator("#order tbody td:last-child").all_inner_texts()
+    assert len(costs) == 60
+    assert sum(int(cost or 0) for cost in costs) == int(page.inner_text(".figures dd"))
+    assert page.locator(".violation, #explanation, #repairs").count() == 0
+    assert page.pdf(format="A4").count(b"/Type /Page\n") in (2, 3)
+
+
+def test_an_infeasible_day(report):
+    page = report("infeasible_day.csv")
+    assert page.inner_text("h1") == "No feasible sequence exists"
+    assert "limit 300 down" in page.inner_text("#violations")
+    assert "R001" in page.inner_text("#explanation")
+    assert "S001" in page.inner_text("#repairs table")
+    assert page.locator("#profiles line.violation").count() == 3
+    assert page.locator("#profiles line.breach").count() >= 1
+    assert page.locator("#order tr.violation").count() == 1
+    page.click("#repairs summary")
+    assert page.locator("#repairs details table").first.is_visible()
+
+
+def test_a_chain(report):
+    page = report("week.csv")
+    assert page.locator("#campaigns tbody tr").count() == 4
+    profile = page.locator("#profiles svg").first
+    assert profile.locator("line.boundary").count() == 3
+    assert profile.locator("text.campaign").all_text_contents() == ["1", "2", "3", "4"]
+
+
+def test_names_stay_text(report, samples, tmp_path):
+    table = (samples / "infeasible_day.csv").read_text().replace("R001", SCRIPT)
+    (tmp_path / "day.csv").write_text(table.replace("DX51D", "<b>DX51D</b>"))
+    page = report(tmp_path / "day.csv")
+    assert page.title() == "Coil sequence for day.csv"
+    assert page.locator("script, img, b").count() == 0
+    assert SCRIPT in page.locator("#order td").all_inner_texts()
