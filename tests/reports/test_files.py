@@ -99,6 +99,16 @@ def test_the_result_must_be_of_the_instance(tmp_path, result):
             cglseq.write_report(other, result, tmp_path / "a.html")
 
 
+def test_a_chain_in_a_workbook_and_a_frame(tmp_path):
+    week = cglseq.generate(6, campaigns=3)
+    chained = cglseq.chain(week)
+    cglseq.write_report(week, chained, tmp_path / "a.xlsx")
+    _, *rows = openpyxl.load_workbook(tmp_path / "a.xlsx")["Campaigns"].values
+    expected = [(part.name, part.link_cost, part.cost) for part in chained.campaigns]
+    assert [(row[0], row[4], row[5]) for row in rows] == expected
+    assert chained.to_frame()["campaign"].tolist() == [name for name in "123" for _ in range(6)]
+
+
 def test_frames(result):
     assert result.to_frame()["coil"].tolist() == list(result.names)
     frame = result.to_frame(INSTANCE)

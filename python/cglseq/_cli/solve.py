@@ -78,7 +78,6 @@ def _chainer(
         ("--config", arguments.config is not None),
         ("--initial", arguments.initial is not None),
         ("--closed", arguments.closed),
-        *((f"--{pin}", pin in options) for pin in ("prefix", "together", "forbid")),
     ):
         if given:
             raise InputError(
@@ -87,7 +86,7 @@ def _chainer(
             )
 
     def run(method: str, iterations: None, params: None, **limits: Any) -> Result:
-        return chain(instance, instance.campaigns, **options, **limits)
+        return chain(instance, **options, **limits)
 
     return run
 

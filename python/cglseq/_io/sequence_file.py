@@ -1,5 +1,6 @@
 """An order of coils from a file: a result's JSON, a report's table, or a plain list."""
 
+import functools
 import itertools
 import json
 import re
@@ -35,7 +36,8 @@ def read_sequence(path: FilePath, instance: Instance) -> Listed:
     own = [table.role_headings["id"]] if table and "id" in table.role_headings else []
     headings = [*own, *USUAL_NAMES["id"]]
     if is_workbook(content):
-        return Listed(read_workbook(content, source, None, lambda g: _column(g, headings)), {})
+        column = functools.partial(_column, headings=headings)
+        return Listed(read_workbook(content, source, None, column, usual_sheet="Sequence"), {})
     text = decode(content, source)
     with errors_in(source):
         if text.lstrip().startswith(("{", "[")):

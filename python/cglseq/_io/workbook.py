@@ -38,12 +38,17 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(
-    content: bytes, source: str, sheet: str | None, parse: Callable[[Grid], _Content]
+    content: bytes,
+    source: str,
+    sheet: str | None,
+    parse: Callable[[Grid], _Content],
+    *,
+    usual_sheet: str = "",
 ) -> _Content:
     """What `parse` makes of the named sheet, or else of the only one that it finds anything in."""
     with errors_in(source):
         book = _open(content)
-        pages = _chosen_pages(book, sheet)
+        pages = _chosen_pages(book, usual_sheet if usual_sheet in book.sheetnames else sheet)
     found: dict[str, _Content] = {}
     faults: list[InputError] = []
     for page in pages:

@@ -23,6 +23,7 @@ from cglseq._report.tables import (
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _DEAREST_SHOWN = 10
+_LONGEST_WORD = 20
 _MOST_NARROW_COLUMNS = 12
 
 
@@ -56,10 +57,7 @@ def page_html(schedule: Schedule, findings: Findings, title: str) -> str:
 def table_html(table: Table, row_classes: Sequence[str] = ()) -> str:
     """Every cell is escaped here. Columns with no values are left out."""
     columns = [c for c in zip(*table, strict=True) if any(cell is not None for cell in c[1:])]
-    styles = [
-        ' class="number"' if any(isinstance(cell, int | float) for cell in column) else ""
-        for column in columns
-    ]
+    styles = list(map(_column_style, columns))
 
     def row_html(tag: str, cells: Iterable[str], kind: str = "") -> str:
         inner = "".join(
@@ -78,6 +76,14 @@ def table_html(table: Table, row_classes: Sequence[str] = ()) -> str:
     )
 
 
+def _column_style(cells: Sequence[object]) -> str:
+    if any(isinstance(cell, int | float) for cell in cells):
+        return ' class="number"'
+    # Only such a column may break inside a word, or every coil's name would.
+    words = (word for cell in cells for word in str(cell).split())
+    return ' class="long"' if any(len(word) > _LONGEST_WORD for word in words) else ""
+
+
 def _section(name: str, heading: str, *parts: str) -> str:
     return f'<section id="{name}"><h2>{heading}</h2>\n{"".join(parts)}</section>'
 
@@ -88,7 +94,8 @@ def _note(text: str) -> str:
 
 def _verdict(schedule: Schedule, title: str) -> str:
     result, facts = schedule.result, dict(summary(schedule))
-    tone = "bad" if result.violations else "good" if result.optimal else "open"
+    settled = result.optimal and not wording.unchecked_links(result)
+    tone = "bad" if result.violations else "good" if settled else "open"
     count, _, about_coils = facts["Coils"].partition(" ")
     figures = [
         (

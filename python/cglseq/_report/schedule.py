@@ -101,8 +101,17 @@ class Schedule:
     def file_order(self) -> Evaluation:
         """The same coils as the file lists them, campaign by campaign."""
         runs = itertools.groupby(self.steps, key=lambda step: step.campaign)
-        order = [coil for _, steps in runs for coil in sorted(step.coil for step in steps)]
-        return evaluate_indices(self.instance, order, self.result.closed)
+        groups = [list(steps) for _, steps in runs]
+        order = [coil for steps in groups for coil in sorted(step.coil for step in steps)]
+        listed = evaluate_indices(self.instance, order, self.result.closed)
+        # A link that could not be checked in the result cannot be here either.
+        unchecked = {
+            min(step.coil for step in steps)
+            for steps in groups[1:]
+            if steps[0].cost is None and not steps[0].violation
+        }
+        known = tuple(pair for pair in listed.violations if pair[1] not in unchecked)
+        return Evaluation(listed.cost, known)
 
     def profiles(self) -> list[Profile]:
         """One for each column that has a step rule. Empty for a bare matrix."""

@@ -85,7 +85,7 @@ def savings(schedule: Schedule) -> list[wording.Saving]:
     rivals = [(listed.cost, len(listed.violations), "the order in the file")]
     if len(schedule.campaigns) > 1 and (cost := getattr(result, "baseline_cost", None)) is not None:
         violations = getattr(result, "baseline_violations", 0)
-        rivals.append((cost, violations, "solving campaign by campaign"))
+        rivals.append((cost, violations, "solving one campaign after another"))
     return [wording.saving(result, *rival) for rival in rivals]
 
 
@@ -100,7 +100,9 @@ def summary(schedule: Schedule) -> list[tuple[str, str]]:
         ("Coils", coils_text(schedule) + (", as a closed tour" if result.closed else "")),
         ("Cost", cost),
         ("Status", wording.proof(result)),
-        *(("Saving", saving.sentence) for saving in savings(schedule)),
+        *zip(
+            ("Saving", "Chaining"), (saving.sentence for saving in savings(schedule)), strict=False
+        ),
         ("Run", wording.run_details(result)),
     ]
 

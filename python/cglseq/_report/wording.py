@@ -18,7 +18,15 @@ def violations_text(count: int) -> str:
     return counted(count, "forbidden transition")
 
 
+def unchecked_links(result: Result) -> int:
+    """The links of a chain whose cost no matrix gives."""
+    return sum(part.link == "unchecked" for part in getattr(result, "campaigns", ()))
+
+
 def headline(result: Result) -> str:
+    if result.feasible and (unchecked := unchecked_links(result)):
+        verdict = "Optimal" if result.optimal else "Feasible"
+        return f"{verdict} campaigns, with {counted(unchecked, 'link')} unchecked"
     if result.feasible:
         return "Optimal sequence" if result.optimal else "Feasible sequence"
     return "No feasible sequence exists" if result.min_violations else "No feasible sequence found"
@@ -30,9 +38,8 @@ def proof(result: Result) -> str:
     if result.optimal:
         if not count:
             return "optimal: proved that no sequence costs less"
-        return (
-            f"proved: {violations_text(count)} cannot be avoided; this is the cheapest such order"
-        )
+        least = violations_text(count)
+        return f"proved: every order has at least {least}; none with as few costs less"
     if count > result.min_violations:
         fewest = result.min_violations
         bound = f"at least {fewest} cannot be avoided" if fewest else "a feasible one may exist"
@@ -61,11 +68,10 @@ def saving(result: Result, cost: float, violations: int, rival: str) -> Saving:
     """Against a `rival` order. Costs compare only where neither leaves a transition out."""
     own = len(result.violations)
     if violations or own:
-        basis = f"{rival} has {violations_text(violations)}"
+        basis = f"{rival} has {violations:,}"
+        sentence = f"{rival} has {violations_text(violations)}, this has {own or 'none'}"
         title = f"Forbidden transitions {'avoided' if violations >= own else 'added'}"
-        return Saving(
-            title, f"{abs(violations - own):,}", basis, f"{basis}, this has {own or 'none'}"
-        )
+        return Saving(title, f"{abs(violations - own):,}", basis, sentence)
     saved, basis = cost - result.cost, f"{rival} costs {number_text(cost)}"
     if abs(saved) <= 1e-12 * cost:
         return Saving("Saving", "none", basis, f"none: {rival} costs the same")

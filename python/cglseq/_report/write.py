@@ -61,7 +61,8 @@ def report_json(schedule: Schedule, findings: Findings) -> str:
 
 
 def _sheets(schedule: Schedule, findings: Findings, title: str) -> dict[str, Table]:
-    verdict: Table = [["Report", title], *([*fact] for fact in summary(schedule))]
+    verdict: Table = [["Report", title]]
+    verdict += ([label, text] for label, text in summary(schedule))
     verdict += ([findings.heading, reason] for reason in findings.reasons)
     sheets: dict[str, Table] = {
         "Sequence": order_table(schedule),
