@@ -80,7 +80,7 @@ def load_case(arguments: argparse.Namespace) -> tuple[Plan, list[int]]:
         return Plan(instance, parts, []), stock
     if plan.is_joined:
         raise InputError(
-            f"{arguments.file}: its campaigns have a file each; give the file of the one in question"
+            f"{arguments.file}: its campaigns have a file each; give one of those files"
         )
     if arguments.campaign is not None:
         names = [part.name for part in plan.parts]

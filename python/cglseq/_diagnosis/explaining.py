@@ -63,7 +63,7 @@ def explain(
 def explain_result(
     instance: Instance, parts: Sequence[Part], result: Result, run: Run, share: float = 1.0
 ) -> Explanation:
-    """Explains the parts, of which `result` is the best order known, in `share` of the time left."""
+    """Explains the parts, whose best known order is `result`, in `share` of the time left."""
     tight: list[int] = []
     notes: list[str] = []
     if len(parts) > 1:
@@ -261,7 +261,8 @@ def _link_reason(
 
     text = (
         f"A link is missing: no transition is allowed from {side(left, sources, left.last, 'end')} "
-        f"to {side(right, targets, right.first, 'start')}.{wording.near_miss(instance, sources, targets)}"
+        f"to {side(right, targets, right.first, 'start')}."
+        f"{wording.near_miss(instance, sources, targets)}"
     )
     groups = (tuple(sources), tuple(targets))
     return [

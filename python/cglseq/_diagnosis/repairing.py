@@ -51,9 +51,9 @@ def repair(
     each boundary coil, where these work, and a mixed one where that does better. The tuple is empty
     if the coils are feasible as they are, or if nothing was found that helps.
 
-    `start`, `end` and the limits are those of `solve`. Boundary coils and `must_run` coils are never
-    postponed, unless an option releases the boundary coil. Several `campaigns` are taken as a chain. The three lists default to the coil table's
-    columns.
+    `start`, `end` and the limits are those of `solve`. A `must_run` coil is never postponed, and a
+    boundary coil only by an option that releases it. Several `campaigns` are taken as a chain. The
+    three lists default to the coil table's columns.
 
     Raises:
         InputError: The matrix or an option is not valid.

@@ -38,7 +38,7 @@ class Reason:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Explanation:
-    """Why a set of coils has no feasible sequence, or how much room it has. `str` gives the text."""
+    """Why a set of coils has no feasible sequence, or how much room it has."""
 
     result: Result
     """The best sequence found."""
@@ -95,13 +95,13 @@ class Explanation:
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The explanation that `to_json` wrote."""
+        return _load(text, "explanation", cls._rebuilt)
 
-        def build(
-            reasons: Any, feasible: bool, proved: bool, structural: bool, **rest: Any
-        ) -> Self:
-            return cls(reasons=tuple(Reason(**reason) for reason in reasons), **rest)
-
-        return _load(text, "explanation", build)
+    @classmethod
+    def _rebuilt(
+        cls, reasons: Any, feasible: bool, proved: bool, structural: bool, **rest: Any
+    ) -> Self:
+        return cls(reasons=tuple(Reason(**reason) for reason in reasons), **rest)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -139,7 +139,8 @@ class Repair:
         return self.text
 
     def __repr__(self) -> str:
-        return f"Repair({self.text!r}, cost {self.cost:.10g}, {'' if self.minimal else 'not proved '}minimal)"
+        proof = "minimal" if self.minimal else "not proved minimal"
+        return f"Repair({self.text!r}, cost {self.cost:.10g}, {proof})"
 
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""

@@ -33,15 +33,17 @@ def shortage(instance: Instance, part: Part, side: str, coils: list[int], others
     if opposite is not None:
         steps = instance.costs[coils, opposite] if after else instance.costs[opposite, coils]
         if np.isfinite(steps).any():
-            aside = f"Apart from the {'start' if after else 'end'} coil {coil_label(instance, opposite)}, "
+            other_role = "start" if after else "end"
+            aside = f"Apart from the {other_role} coil {coil_label(instance, opposite)}, "
     taken = f"only one of them can run {place}"
     if own is not None:
         taken = f"the {role} coil {coil_label(instance, own)} runs {place}"
     if others:
         claim = (
-            f"the {len(coils)} coils {coils_text(instance, coils).removeprefix('coils ')} have only "
+            f"these {len(coils)} coils ({coils_text(instance, coils).removeprefix('coils ')}) "
+            "have only "
             f"{len(others)} possible {side if len(others) > 1 else side[:-1]} between them "
-            f"({coils_text(instance, others)})"
+            f"({coils_text(instance, others).removeprefix('coils ')})"
         )
     else:
         claim = f"nothing may {verb} {coils_text(instance, coils, 'or')}"

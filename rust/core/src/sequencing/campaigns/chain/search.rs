@@ -15,6 +15,7 @@ const SHARE_OF_A_PASS: f64 = 0.5;
 const PATIENCE: u32 = 3;
 /// A sweep's solves have a fixed end and run side by side, so they may be this many times quicker.
 const SWEEP_OPTIMISM: u32 = 4;
+const STOCKTAKES_IN_A_SWEEP: usize = 20;
 
 pub(super) struct Search<'a> {
     problem: &'a Problem<'a>,
@@ -205,7 +206,10 @@ impl<'a> Search<'a> {
                 &self.tables[index],
                 self.control,
             )?;
-            self.take_stock();
+            // It takes a pass over all the campaigns, so doing it after each would be quadratic.
+            if index % self.stages.len().div_ceil(STOCKTAKES_IN_A_SWEEP) == 0 {
+                self.take_stock();
+            }
         }
         Some(())
     }
