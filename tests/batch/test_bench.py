@@ -116,6 +116,7 @@ def test_other_settings_or_costs_are_other_runs(tmp_path):
         (lambda text: "coil,width\n1,2\n", "not the header"),
         (lambda text: text.replace(",as,0,", ",as,x,"), "line 2: 'x' is not a valid seed"),
         (lambda text: text.replace("\n1,", "\n2,"), "needs a newer cglseq"),
+        (lambda text: text.replace(",0,2.0,", ",0,,"), "line 2: .* needs its cost"),
         (lambda text: text + "1,2\n", "line 3: expected 16 cells"),
     ],
 )

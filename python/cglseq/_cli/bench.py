@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import logging
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -114,6 +115,8 @@ def _connected(address: str) -> Iterator[DaskClient]:
         raise InputError("--scheduler needs Dask: pip install 'cglseq[dask]'") from None
     if not address.strip():
         raise InputError("--scheduler: the address is empty")
+    # Dask logs a traceback when it loses its scheduler; the failed runs already say so.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:

@@ -109,8 +109,8 @@ def read_records(path: FilePath) -> list[Record]:
         raise InputError(f"{path}: line {reader.line_num}: not valid CSV: {error}") from None
     if rows and rows[0][1] != _COLUMNS:
         raise InputError(
-            f"{path}: exists, and its first line is not the header that this release of "
-            "cglseq bench writes; choose another name for the output"
+            f"{path}: exists, and its first line is not the header that cglseq bench writes. "
+            "If a spreadsheet saved it, restore the columns and commas; else choose another name"
         )
     if len(rows) > 1 and not text.endswith("\n") and not _is_whole(rows[-1][1]):
         rows.pop()
@@ -132,4 +132,6 @@ def _parse(row: list[str], place: str) -> Record:
         except ValueError:
             raise InputError(f"{place}: {cells[column]!r:.40} is not a valid {column}") from None
     check_version(values.pop("version"), _VERSION, place)
+    if not values["error"] and None in (values["cost"], values["violations"]):
+        raise InputError(f"{place}: a run without an error needs its cost and violations")
     return Record(**values)

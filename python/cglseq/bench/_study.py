@@ -82,11 +82,13 @@ def run(
             if output is not None:
                 kept = [r for r in read_records(output) if not (r.error and r.run_id in plan)]
                 write_records(output, kept)
-                ended = {record.run_id: record for record in kept if record.run_id in plan}
+                for record in (record for record in kept if record.run_id in plan):
+                    name = plan[record.run_id].record.instance  # CSV may have respelt it.
+                    ended[record.run_id] = dataclasses.replace(record, instance=name)
             report(len(ended), len(plan))
             jobs = {run_id: job for run_id, job in plan.items() if run_id not in ended}
             size = max(job.instance.costs.nbytes for job in plan.values())
-            optima = {plan[i].record.instance: r.optimum for i, r in ended.items() if r.optimum}
+            optima = {r.instance: r.optimum for r in ended.values() if r.optimum is not None}
             optima |= _prove(pool, jobs.values(), optima, proof_time_limit, size)
             with contextlib.closing(
                 completed(pool, _run_job, jobs.items(), job_bytes=size)
