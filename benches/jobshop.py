@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import math
 import os
 import statistics
 import time
@@ -117,7 +118,7 @@ def completion(arguments: argparse.Namespace) -> None:
         shop = jobshop.Instance(shop.jobs, priorities=[1 + job % 5 for job in range(jobs)])
         result = checked(shop, weights=(1, 0, 0), **limits(arguments))
         peer, peer_cell = cp_sat(shop, arguments)
-        ratio = f"ratio {result.objective / peer:.3f}"
+        ratio = f"ratio {result.objective / peer:.3f}" if math.isfinite(peer) else "no schedule"
         print(f"{name:7} cglseq {describe(result)} | CP-SAT {peer_cell} | {ratio}", flush=True)
 
 

@@ -9,7 +9,7 @@ use super::blend::{blend, survivors};
 use super::bound::{Bound, lower_bound};
 use super::construct::greedy_plan;
 use super::plan::{Outcome, Plan, progress};
-use super::problem::Problem;
+use super::problem::{Criterion, Problem};
 use super::{exact, tabu};
 use crate::control::Control;
 use crate::random::stream;
@@ -18,6 +18,8 @@ use crate::random::stream;
 const SIZES: (usize, usize) = (4, 32);
 /// Steps without gain that end a search, in the first population and at most.
 const PATIENCE: (u32, u32) = (1_000, 100_000);
+/// For completion times steps are dear, and many short searches beat a few long ones.
+const FIRST_COMPLETION_PATIENCE: u32 = 100;
 /// Greedy plans of which a fresh search takes the best. In a large shop the start decides much.
 const DRAFTS: usize = 12;
 /// Generations without gain that end a population.
@@ -51,7 +53,11 @@ pub fn solve(problem: &Problem, options: Options, control: &Control) -> Outcome 
         searches: 0,
         steps: 0,
     };
-    let (mut size, mut patience) = (SIZES.0, PATIENCE.0);
+    let mut size = SIZES.0;
+    let mut patience = match problem.objective.criterion {
+        Criterion::Makespan => PATIENCE.0,
+        Criterion::Completion => FIRST_COMPLETION_PATIENCE,
+    };
     while !run.is_over() {
         run.evolve(size.max(options.threads), patience);
         size = (2 * size).min(SIZES.1);

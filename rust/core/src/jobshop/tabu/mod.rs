@@ -54,10 +54,15 @@ pub fn improve(
     // No one setting suits every shop, so each search draws its own.
     let mut within_factor = |factor: f64| factor.powf(2.0 * rng.f64() - 1.0);
     let (thrift, tenure_scale) = (THRIFT * within_factor(2.5), within_factor(1.6));
+    // A delay in mid-schedule holds up about half of the jobs.
+    let cost_of_delay = match objective.criterion {
+        Criterion::Makespan => objective.time,
+        Criterion::Completion => objective.time * problem.priorities.iter().sum::<f64>() / 2.0,
+    };
     let search = Search {
         graph: Graph::new(problem, start),
         memory: Memory::new(problem),
-        loads: Loads::new(&bound.prices, thrift * objective.time),
+        loads: Loads::new(&bound.prices, thrift * cost_of_delay),
         shortlist: Shortlist::new(trials, rng.fork()),
         candidates: Vec::new(),
         lower_bound: bound.value,
