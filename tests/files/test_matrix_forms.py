@@ -227,6 +227,7 @@ def test_a_symmetric_matrix_with_a_blank_diagonal_may_have_names(tmp_path):
         (delimited(BOTH, ";").replace("x", "A 2"), "the coil 'A 2' is already in"),
         (delimited(BOTH, ";").replace("\nx", "\ny"), "line 5: the coil 'y' is not in the header"),
         (delimited(BOTH[:-1], ";"), "must be square"),
+        (delimited([row[:-1] for row in BOTH], ";"), "must be square"),
         ("coil,width\n" + "".join(f"c{n},1200\n" for n in range(9)), "--rules"),
     ],
 )

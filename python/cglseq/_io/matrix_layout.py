@@ -162,6 +162,9 @@ def _doubt(grid: Grid, layout: Layout, *, told: bool) -> float:
     if texts > (size if kinds == {TEXT} else 0):
         if layout.rows[0].texts > max(layout.rows[0].filled - 2, 1) and texts < 2 * size:
             return _UNFIT  # That row is a header.
+        leads = {row.lead for row in layout.rows if row.cost(layout.margin) == TEXT}
+        if len(leads) > max(size / 2, 2) and not layout.row_names:
+            return _UNFIT  # That column holds names.
         doubt += 20  # If this is still the best, reading the costs will name the cell.
     if texts == filled and (
         filled or layout.labels == "none" or (size == 1 and layout.labels != "both")
