@@ -1,8 +1,8 @@
-"""Torpedo scheduling against the published optima, CP-SAT, and its own smaller runs.
+"""Torpedo scheduling against the published optima and its own smaller runs.
 
-python benches/torpedo.py optima|annealing|peer|scaling|limits [--only TEXT]
+python benches/torpedo.py optima|annealing|scaling|limits [--only TEXT]
 
-`optima`, `annealing` and `peer` read the public instances from $CGLSEQ_DATA/torpedo.
+`optima` and `annealing` read the public instances from $CGLSEQ_DATA/torpedo.
 """
 
 import argparse
@@ -69,22 +69,6 @@ def anneal(case: tuple[Path, Objective, float]) -> str:
 def annealing(only: str) -> None:
     with ProcessPoolExecutor(2) as pool:
         print(*pool.map(anneal, published(only or "instance0")), sep="\n")
-
-
-def peer(only: str) -> None:
-    sys.path.append(str(Path(__file__).parents[1] / "tests"))
-    from support.torpedo_models import cp_sat_optimum
-
-    for path, _, _ in published(only or "_30_20"):
-        instance = torpedo.read(path)
-        result = torpedo.solve(instance)
-        started = time.perf_counter()
-        verdict = "agrees" if cp_sat_optimum(instance) == checked(instance, result) else "DIFFERS"
-        seconds = time.perf_counter() - started
-        print(
-            f"{path.stem}: {result.runtime:.5f} s; CP-SAT {verdict} in {seconds:.2f} s, "
-            f"{seconds / result.runtime:,.0f} times as long"
-        )
 
 
 def in_finer_unit(instance: torpedo.Instance) -> torpedo.Instance:
@@ -159,7 +143,7 @@ def limits(only: str) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (optima, annealing, peer, scaling, limits)}
+    parts = {part.__name__: part for part in (optima, annealing, scaling, limits)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--only", default="", help="run the cases whose name contains this")

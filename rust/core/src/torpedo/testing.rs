@@ -8,7 +8,7 @@ pub fn random_plant(seed: u64) -> Plant {
     let mut rng = random::stream(seed, 0);
     let mut events = |count, mut time, least_gap| -> Vec<Event> {
         let event = |_| {
-            time += rng.i64(least_gap..12);
+            time += rng.i64(least_gap..9);
             let sulfur = rng.u8(1..=4);
             Event { time, sulfur }
         };
@@ -19,7 +19,7 @@ pub fn random_plant(seed: u64) -> Plant {
         furnace_duration: rng.i64(1..=3),
         desulfurization_duration: rng.i64(1..=5),
         converter_duration: rng.i64(1..=4),
-        buffer_slots: rng.usize(0..=2),
+        buffer_slots: rng.usize(0..=1),
         station_slots: 1,
         converter_slots: 2,
         to_buffer: rng.i64(0..=3),

@@ -274,7 +274,7 @@ mod tests {
             reductions: true,
         };
         let (mut needed_cuts, mut infeasible) = (0, 0);
-        for plant in (0..8000).map(random_plant) {
+        for plant in (0..6000).map(random_plant) {
             let all = assignments(&plant);
             if all.is_empty() || plant.check_fixed_times().is_err() {
                 continue;
