@@ -109,6 +109,7 @@ def test_times_as_a_spreadsheet_saves_them(tmp_path):
         ({"times": TIMES + "a,R,\n"}, "line 10: pt must be a number"),
         ({"times": TIMES + "a,R,3,5\n"}, "line 10: more cells"),
         ({"times": TIMES + 'a,R,"1,234"\n'}, "line 10: pt is ambiguous"),
+        ({"times": "ch_id;mc_id;pt\na;E1;1.050\n"}, "line 2: '1.050' is ambiguous"),
         ({"times": ""}, "expected a header"),
         ({"casts": {**CASTS, "x": ["a", "b"]}}, "charge 'b' is in two casts"),
         ({"casts": {**CASTS, "x": ["a", "c"]}}, "charge 'c' .* has no times"),

@@ -13,6 +13,7 @@ _MAX_ROWS = 250_000
 _MAX_LINES_ABOVE_HEADER = 20
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_MAYBE_GROUPED_BY_POINT = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 
 
 def read_table(path: FilePath, columns: Sequence[str], limit: int) -> list[tuple[int, list[str]]]:
@@ -34,7 +35,23 @@ def read_table(path: FilePath, columns: Sequence[str], limit: int) -> list[tuple
                 rows.append((line, [cells[p] if p < len(cells) else "" for p in places]))
     except csv.Error as error:
         raise InputError(f"{path}: not valid CSV: {error}") from None
+    if delimiter != ",":
+        _refuse_grouping_points(path, rows, delimiter)
     return rows
+
+
+def _refuse_grouping_points(
+    path: FilePath, rows: list[tuple[int, list[str]]], delimiter: str
+) -> None:
+    """Where decimal commas are the custom, 1.050 may mean 1050."""
+    numbers = [(line, cell) for line, cells in rows for cell in cells if _NUMBER.fullmatch(cell)]
+    pointed = [(line, cell) for line, cell in numbers if "." in cell]
+    doubtful = [entry for entry in pointed if _MAYBE_GROUPED_BY_POINT.fullmatch(entry[1])]
+    has_commas = any("," in cell for _, cell in numbers)
+    if doubtful and (has_commas or (delimiter == ";" and doubtful == pointed)):
+        line, cell = doubtful[0]
+        plain = f"{cell.replace('.', '')} or {cell}0"
+        raise InputError(f"{path}: line {line}: {cell!r} is ambiguous: write it as {plain}")
 
 
 def _find_header(path: FilePath, text: str, columns: Sequence[str]) -> tuple[int, str, list[str]]:
