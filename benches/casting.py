@@ -56,14 +56,14 @@ def plant(arguments: argparse.Namespace) -> None:
     print("seed  published  seconds   default  lower bound    gain  CP-SAT")
     for seed in range(arguments.first, arguments.first + arguments.count):
         instance = casting.generate(seed=seed)
-        published, _, seconds = solve(
+        published, start, seconds = solve(
             instance, method="two-stage", iterations=2000, time_limit=None
         )
         default, result, _ = solve(instance, time_limit=arguments.seconds or 5)
         gains.append(1 - default / published)
         gaps.append(result.gap or 0.0)
         durations.append(seconds)
-        peer = cp_sat(instance, default, arguments) if seed < arguments.peers else ""
+        peer = cp_sat(instance, start, default, arguments) if seed < arguments.peers else ""
         print(
             f"{seed:4}  {published:9.1f}  {seconds:7.2f}  {default:8.1f}"
             f"  {result.lower_bound:11.1f}  {gains[-1]:6.1%}  {peer}",
@@ -73,11 +73,17 @@ def plant(arguments: argparse.Namespace) -> None:
     print(f"default: better by {mean(gains):.1%}, least {min(gains):.1%}; gap {mean(gaps):.1%}")
 
 
-def cp_sat(instance: casting.Instance, default: float, arguments: argparse.Namespace) -> str:
+def cp_sat(
+    instance: casting.Instance, start: casting.Result, default: float, arguments: argparse.Namespace
+) -> str:
+    """CP-SAT starts from the published method's schedule, since it is slow to find one itself."""
     from support.casting_model import solve_with_cp_sat
 
     answer = solve_with_cp_sat(
-        instance, seconds=arguments.peer_seconds, workers=arguments.peer_workers
+        instance,
+        seconds=arguments.peer_seconds,
+        workers=arguments.peer_workers,
+        start=None if arguments.cold else start,
     )
     if answer.objective is None:
         return "no schedule"
@@ -109,7 +115,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, help="the default's limit (public: 3, else 5)")
     parser.add_argument("--peers", type=int, default=5, help="CP-SAT gets the seeds below this")
     parser.add_argument("--peer-seconds", type=float, default=60)
-    parser.add_argument("--peer-workers", type=int, default=2)
+    parser.add_argument("--peer-workers", type=int, default=8)
+    parser.add_argument("--cold", action="store_true", help="give CP-SAT no schedule to start from")
     arguments = parser.parse_args()
     parts[arguments.part](arguments)
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from cglseq.casting import Instance, Step
+from cglseq.casting import Instance, Result, Step
 
 # Tenths hold whole times, and a tenth more than each.
 SCALE = 10
@@ -18,15 +18,36 @@ class Answer(NamedTuple):
     bound: float
 
 
-def solve_with_cp_sat(instance: Instance, *, seconds: float, workers: int) -> Answer:
+def solve_with_cp_sat(
+    instance: Instance, *, seconds: float, workers: int, start: Result | None = None
+) -> Answer:
+    model = _Builder(instance).build()
+    if start is not None:
+        for index, value in enumerate(_all_values(instance, start)):
+            model.add_hint(model.get_int_var_from_proto_index(index), value)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = workers
     if workers == 1:  # Without the full LP, a lone worker lowers the waiting a tick at a time.
         solver.parameters.linearization_level = 2
-    status = solver.status_name(solver.solve(_Builder(instance).build()))
+    status = solver.status_name(solver.solve(model))
     objective = solver.objective_value / SCALE**2 if status in ("OPTIMAL", "FEASIBLE") else None
     return Answer(status, objective, solver.best_objective_bound / SCALE**2)
+
+
+def _all_values(instance: Instance, schedule: Result) -> list[int]:
+    """Every variable's value in `schedule`: CP-SAT often fails to complete a partial hint."""
+    builder = _Builder(instance)
+    model = builder.build()
+    for operation in schedule.operations:
+        if (operation.charge, operation.step) in builder.decisions:
+            start, chosen = builder.decisions[operation.charge, operation.step]
+            model.add(start == _scaled(operation.start))
+            model.add(chosen[operation.machine] == 1)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = 10
+    assert solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return list(solver.response_proto.solution)
 
 
 def _scaled(number: float) -> int:
@@ -41,6 +62,7 @@ class _Builder:
         self.line_of = {m: line for line, members in instance.lines.items() for m in members}
         self.intervals: dict[tuple[str, str], list[Any]] = defaultdict(list)
         self.waits: list[Any] = []
+        self.decisions: dict[tuple[str, int | None], tuple[Any, dict[str, Any]]] = {}
         crane = max(instance.cranes.values(), default=0)
         steps = [step for charge in instance.charges for step in instance.grades[charge.grade]]
         serial = sum(_scaled(max(step.times.values()) + crane) for step in steps)
@@ -59,7 +81,7 @@ class _Builder:
                 model.add(start >= free_at[cast.caster] + _scaled(instance.setup))
             for charge in cast.charges:
                 *route, casting = instance.grades[charge.grade]
-                self.add_route(route, cast.caster, start)
+                self.add_route(charge.name, route, cast.caster, start)
                 time, end = casting.times[cast.caster], self.moment()
                 longest = _scaled(time * (1 + instance.stretch))
                 model.add_linear_constraint(end - start, _scaled(time), longest)
@@ -74,10 +96,10 @@ class _Builder:
         )
         return model
 
-    def add_route(self, route: list[Step], caster: str, casting_start: Any) -> None:
+    def add_route(self, charge: str, route: list[Step], caster: str, casting_start: Any) -> None:
         """Works back from the casting, each operation ending where the next one starts."""
         end, following, stays = casting_start, {}, False
-        for step in reversed(route):
+        for index, step in reversed(list(enumerate(route))):
             chosen = {machine: self.model.new_bool_var("") for machine in step.times}
             self.model.add_exactly_one(chosen.values())
             for machine, literal in chosen.items():
@@ -89,6 +111,7 @@ class _Builder:
             end = self.add_operation(
                 [(chosen[m], _scaled(time), m) for m, time in step.times.items()], end, step.oxygen
             )
+            self.decisions[charge, index] = end, chosen
             following, stays = chosen, step.stay
 
     def add_operation(self, options: list[tuple[Any, int, str]], end: Any, oxygen: bool) -> Any:
