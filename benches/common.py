@@ -40,6 +40,12 @@ class Case:
         return result, time.perf_counter() - began
 
 
+def peak_megabytes() -> float:
+    """This process's peak resident memory. Unlike `getrusage`, it starts afresh in a child."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
 def data_folder(name: str) -> Path:
     if "CGLSEQ_DATA" not in os.environ:
         sys.exit("Set CGLSEQ_DATA to the folder of public data; see instances/README.md.")

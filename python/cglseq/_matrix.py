@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cglseq._core import sequencing
 from cglseq._errors import InputError
 
 MAX_COILS = 5_000
@@ -44,11 +45,9 @@ def _checked_copy(source: NDArray[Any], labels: Sequence[str] | None) -> Matrix:
     if source.dtype.kind not in "biuf":
         source = _from_cells(source, labels)
     matrix = np.array(source, dtype=np.float64, order="C")
-    np.fill_diagonal(matrix, np.inf)
-    matrix[(matrix == -1) | np.isnan(matrix)] = np.inf
-    bad = (matrix < 0) | ((matrix > MAX_COST) & (matrix != np.inf))
-    if bad.any():
-        row, column = np.argwhere(bad)[0]
+    bad = sequencing.normalise(matrix, MAX_COST)
+    if bad is not None:
+        row, column = divmod(bad, len(matrix))
         value = matrix[row, column]
         cause = "is negative; -1 marks a forbidden transition" if value < 0 else "is too large"
         raise InputError(f"{_cell(row, column, labels)}: the cost {value:g} {cause}")
@@ -75,6 +74,8 @@ def _from_rows(costs: Any) -> NDArray[Any]:
                 f"row {index} has {len(row)} cells, but a square matrix of {len(costs)} rows "
                 f"needs {len(costs)}"
             )
+    if any(isinstance(row, np.ndarray) and type(row) is not np.ndarray for row in costs):
+        costs = [row.tolist() if isinstance(row, np.ndarray) else row for row in costs]  # Masks.
     try:
         array = np.array(costs)
         if array.dtype.kind in "biuf":

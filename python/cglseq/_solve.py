@@ -78,7 +78,9 @@ def solve(
     one_of("method", method, METHODS)
     instance = as_instance(instance)
     first, last = boundary_indices(instance, start, end)
-    order = None if initial is None else sequence_indices(instance, initial, "initial")
+    order = None
+    if initial is not None:
+        order = sequence_indices(instance, initial, "initial", optional=instance.stock)
     solved = instance
     reductions: list[Pinned | OpenedTour] = []
     if instance.stock or not all(pin is _NO_PINS for pin in (prefix, together, forbid)):

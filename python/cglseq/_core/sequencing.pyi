@@ -3,7 +3,7 @@ from typing import final
 from cglseq._core.control import Control
 from cglseq._matrix import Matrix
 
-__all__ = ["Outcome", "solve"]
+__all__ = ["Outcome", "normalise", "solve"]
 
 @final
 class Outcome:
@@ -20,6 +20,7 @@ class Outcome:
     @property
     def history(self) -> list[tuple[int, float, float, int, int, float, int, int]]: ...
 
+def normalise(costs: Matrix, largest: float) -> int | None: ...
 def solve(
     costs: Matrix,
     boundary: tuple[int | None, int | None],

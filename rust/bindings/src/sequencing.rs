@@ -1,7 +1,7 @@
 //! The exact and local sequencers, and the outcome that all sequencing methods share.
 
 use cglseq_core::sequencing::{self as core, Problem, exact, local, portfolio};
-use numpy::PyReadonlyArray2;
+use numpy::{PyReadonlyArray2, PyReadwriteArray2};
 use pyo3::prelude::*;
 
 use crate::control::Control;
@@ -76,7 +76,14 @@ fn solve(
     })
 }
 
+/// Normalises a matrix in place. Returns the flat index of a cost that is not valid, if any.
+#[pyfunction]
+fn normalise(mut costs: PyReadwriteArray2<'_, f64>, largest: f64) -> PyResult<Option<usize>> {
+    Ok(core::normalise_costs(costs.as_slice_mut()?, largest).err())
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve, module)?)?;
+    module.add_function(wrap_pyfunction!(normalise, module)?)?;
     module.add_class::<Outcome>()
 }

@@ -5,7 +5,9 @@ use super::sparse::Sparse;
 use super::triangle::{Lanes, Operation, Triangle};
 use super::updates::Updates;
 use super::{Entry, NONE, refill};
-use crate::tune;
+
+/// Updates may hold this many times the entries of the factors.
+const MAX_UPDATE_FILL: usize = 4;
 
 const SMALLEST_PIVOT: f64 = 1e-9;
 const MAX_UPDATES: usize = 100;
@@ -212,7 +214,6 @@ impl Factor {
     pub fn is_worn(&self) -> bool {
         let fresh =
             self.done.lower.operations.len() + self.upper.operations.len() + self.done.pivots.len();
-        self.updates.len() >= MAX_UPDATES
-            || self.updates.nonzeros() > tune("WORN", 3.0) as usize * fresh
+        self.updates.len() >= MAX_UPDATES || self.updates.nonzeros() > MAX_UPDATE_FILL * fresh
     }
 }

@@ -63,7 +63,6 @@ pub struct Simplex {
     saved: Point,
     scratch: Scratch,
     work: u64,
-    pivots: u64,
 }
 
 impl Simplex {
@@ -286,11 +285,6 @@ impl Simplex {
     /// A repeatable measure of the effort so far, in roughly nanoseconds.
     pub fn work(&self) -> u64 {
         self.work
-    }
-
-    /// Pivots so far.
-    pub fn pivots(&self) -> u64 {
-        self.pivots
     }
 }
 

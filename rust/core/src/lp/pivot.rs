@@ -81,7 +81,6 @@ impl Simplex {
             return None;
         }
         self.exchange(position, entering, bound);
-        self.pivots += 1;
         self.work +=
             (2 * self.cost.len() + 25 * self.rows.len() + self.columns.nonzeros() / 4) as u64;
         None

@@ -1,7 +1,8 @@
 //! The best tour so far, shared by the searches that run side by side.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::local::Guide;
 use super::model::Model;
 use super::{HistoryEntry, Outcome, Score};
 use crate::control::{Control, Progress};
@@ -18,6 +19,8 @@ pub(super) struct Incumbent<'a> {
     model: &'a Model,
     control: &'a Control<'a>,
     state: Mutex<State>,
+    /// Set once the exact solver has solved its root.
+    pub guide: OnceLock<Guide>,
 }
 
 impl<'a> Incumbent<'a> {
@@ -34,6 +37,7 @@ impl<'a> Incumbent<'a> {
             model,
             control,
             state: Mutex::new(state),
+            guide: OnceLock::new(),
         };
         incumbent.record(&mut incumbent.state());
         incumbent

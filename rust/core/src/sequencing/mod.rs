@@ -13,4 +13,4 @@ mod problem;
 pub mod published;
 
 pub use outcome::{HistoryEntry, Outcome};
-pub use problem::{Problem, Score};
+pub use problem::{Problem, Score, normalise_costs};

@@ -9,6 +9,29 @@ pub struct Score {
     pub cost: f64,
 }
 
+/// Puts a square matrix into the form that [`Problem::new`] takes: -1, NaN and the diagonal become
+/// infinite. Stops at the first other cost that is negative or above `largest`, and gives its index.
+pub fn normalise_costs(costs: &mut [f64], largest: f64) -> Result<(), usize> {
+    let size = costs.len().isqrt();
+    let is_bad = |cost: f64| (cost < 0.0) | ((cost > largest) & (cost != f64::INFINITY));
+    for (index, row) in costs.chunks_mut(size.max(1)).enumerate() {
+        row[index] = f64::INFINITY;
+        let mut any_bad = false;
+        for cost in row.iter_mut() {
+            *cost = if (*cost == -1.0) | cost.is_nan() {
+                f64::INFINITY
+            } else {
+                *cost
+            };
+            any_bad |= is_bad(*cost);
+        }
+        if any_bad {
+            return Err(index * size + row.iter().take_while(|&&cost| !is_bad(cost)).count());
+        }
+    }
+    Ok(())
+}
+
 /// A cost matrix with its boundary coils.
 #[derive(Clone, Copy, Debug)]
 pub struct Problem<'a> {

@@ -1,10 +1,17 @@
 //! Chooses what to branch on: the flow on an arc, or across a set. Trial pivots judge a candidate
 //! until its record can be trusted.
 
-use super::relaxation::Relaxation;
+use super::relaxation::{Relaxation, Role};
 use crate::control::Control;
 use crate::lp::Variable;
-use crate::tune;
+
+/// Observations on each side after which a record replaces the trials.
+const TRUSTED_COUNT: u16 = 2;
+/// Candidates in a row that may fail to beat the best.
+const PATIENCE: usize = 6;
+const PIVOTS_PER_TRIAL: usize = 15;
+/// Untried sets go before untried arcs: a near-twin often takes over from a banned arc at no cost.
+const SET_PREFERENCE: f64 = 2.0;
 
 pub(super) const INTEGRALITY: f64 = 1e-6;
 
@@ -72,8 +79,8 @@ pub(super) fn choose(
         let (value, (lower, upper)) = (lp.value(variable), lp.bounds(variable));
         if lower < value && value < upper {
             let distances = [value.fract(), 1.0 - value.fract()];
-            let boost = if matches!(items[variable].role, super::relaxation::Role::Block(_)) {
-                tune("BOOST", 2.0)
+            let boost = if matches!(items[variable].role, Role::Block(_)) {
+                SET_PREFERENCE
             } else {
                 1.0
             };
@@ -93,23 +100,19 @@ pub(super) fn choose(
         }
     }
     choices.sort_by(|a, b| b.merit().total_cmp(&a.merit()));
-    let (trusted, patience, pivots) = (
-        tune("REL", 2.0) as u16,
-        tune("LOOK", 6.0) as usize,
-        tune("SBP", 15.0) as usize,
-    );
     let objective = lp.objective();
     let (mut best, mut misses): (Option<Choice>, usize) = (None, 0);
     for mut choice in choices {
         let record = &mut items[choice.variable].record;
-        if record.counts[0].min(record.counts[1]) < trusted {
+        if record.counts[0].min(record.counts[1]) < TRUSTED_COUNT {
             let ((lower, upper), floor) = (lp.bounds(choice.variable), f64::from(choice.floor));
             for (side, bounds) in [(lower, floor), (floor + 1.0, upper)]
                 .into_iter()
                 .enumerate()
             {
-                choice.gains[side] =
-                    (lp.probe(choice.variable, bounds, cutoff, pivots) - objective).max(0.0);
+                choice.gains[side] = (lp.probe(choice.variable, bounds, cutoff, PIVOTS_PER_TRIAL)
+                    - objective)
+                    .max(0.0);
                 record.add(side, choice.gains[side] / choice.distances[side]);
             }
         }
@@ -121,7 +124,7 @@ pub(super) fn choose(
         } else {
             misses += 1;
         }
-        if misses >= patience || control.should_stop() {
+        if misses >= PATIENCE || control.should_stop() {
             break;
         }
     }

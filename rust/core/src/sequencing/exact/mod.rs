@@ -11,11 +11,10 @@ mod rounding;
 mod separation;
 mod tree;
 
-pub(super) use prover::Prover;
+pub(super) use prover::{LEAST_LOCAL_SHARE, Prover};
 
 use super::{Outcome, Problem, Score, opening};
 use crate::control::Control;
-use crate::tune;
 
 /// Settings of the exact and local methods.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,7 +35,7 @@ pub struct Options<'a> {
 pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Outcome {
     opening::open(problem, options.initial, options.seed, control, |opening| {
         let mut prover = Prover::new(opening, options);
-        prover.advance(u64::MAX, tune("SHARE", 0.1), control);
+        prover.advance(u64::MAX, LEAST_LOCAL_SHARE, control);
         prover.outcome()
     })
 }

@@ -4,9 +4,8 @@ use super::prices::Prices;
 use super::relaxation::{Relaxation, Role};
 use crate::control::Control;
 use crate::lp::Variable;
-use crate::sequencing::model::network::ARCS_PER_BATCH;
+use crate::sequencing::model::network::{ARCS_PER_BATCH, Arc, Network};
 use crate::sequencing::model::shortlist::Shortlist;
-use crate::tune;
 
 /// While the multipliers' sizes sum to less, no reduced cost overflows.
 const MAX_PRICE_SUM: f64 = (1_u64 << 62) as f64;
@@ -104,13 +103,7 @@ impl Relaxation {
                 if reduced < 0 && !arc.in_core {
                     bound += i128::from(reduced) * i128::from(arc.capacity);
                     if reduced < -noise {
-                        let new = || {
-                            Shortlist::new(
-                                self.network.vertex_count(),
-                                tune("PT", 2.0) as usize,
-                                tune("PH", 1.0) as usize,
-                            )
-                        };
+                        let new = || Shortlist::of_newcomers(self.network.vertex_count());
                         shortlist.get_or_insert_with(new).offer(index, arc, reduced);
                     }
                 }
@@ -140,19 +133,36 @@ impl Relaxation {
         }
     }
 
-    /// The arcs that are cheapest at the current prices. None if `control` stops it.
-    pub fn cheapest_arcs(&self, control: &Control) -> Option<Vec<usize>> {
-        let mut shortlist = Shortlist::new(
-            self.network.vertex_count(),
-            tune("CT", 5.0) as usize,
-            tune("CH", 3.0) as usize,
-        );
+    /// The arcs that are cheapest at the current prices, each charged its reduced cost and one
+    /// `unit` for the flow that it lacks. None if `control` stops it.
+    pub fn cheapest_arcs(&self, control: &Control) -> Option<Network> {
+        let mut shortlist = Shortlist::of_candidates(self.network.vertex_count());
         for (index, arc) in self.network.arcs.iter().enumerate() {
             shortlist.offer(index, arc, self.prices.reduced_cost(arc));
             if index % ARCS_PER_BATCH == ARCS_PER_BATCH - 1 && control.should_stop() {
                 return None;
             }
         }
-        Some(shortlist.indices())
+        let at_reduced_cost = |index: usize| {
+            let arc = self.network.arcs[index];
+            let column = self.columns_from[usize::from(arc.tail)]
+                .iter()
+                .find(|entry| entry.1 == u32::from(arc.head));
+            let flow = column.map_or(0.0, |entry| self.lp.value(entry.0 as usize));
+            let reduced = (self.prices.reduced_cost(&arc) as f64 / self.unit).clamp(0.0, 100.0);
+            Arc {
+                cost: ((reduced + 1.0 - flow.min(1.0)) * self.unit) as i64,
+                ..arc
+            }
+        };
+        let arcs = shortlist
+            .indices()
+            .into_iter()
+            .map(at_reduced_cost)
+            .collect();
+        Some(Network {
+            visits: self.network.visits.clone(),
+            arcs,
+        })
     }
 }

@@ -3,11 +3,16 @@
 use super::Options;
 use super::branch_and_cut::{BranchAndCut, Context};
 use crate::control::Control;
-use crate::sequencing::local::Candidates;
+use crate::sequencing::local::Heuristics;
 use crate::sequencing::model::stage::Stage;
 use crate::sequencing::opening::Opening;
 use crate::sequencing::{Outcome, Score};
-use crate::tune;
+
+/// Work between two changes from the proof to the heuristics and back.
+const SLICE: u64 = 2_000_000;
+const SHORTEST_TURN: u64 = 100_000;
+/// The heuristics' work, as a share of the proof's, while the proof may be near.
+pub(in crate::sequencing) const LEAST_LOCAL_SHARE: f64 = 0.1;
 
 pub(in crate::sequencing) struct Prover<'a> {
     context: Context<'a>,
@@ -24,6 +29,8 @@ pub(in crate::sequencing) struct Prover<'a> {
     work: u64,
     /// Work that the local search has done in turns of its own.
     local_work: u64,
+    /// Work that it has been granted.
+    local_credit: u64,
     optimal: bool,
     settled: bool,
 }
@@ -41,7 +48,7 @@ impl<'a> Prover<'a> {
             context: Context {
                 model,
                 incumbent,
-                local: search,
+                local: Heuristics::new(model, search, options.seed, 0),
             },
             cutoff: options.cutoff.map(|cutoff| Score {
                 cost: on_grain(cutoff.cost),
@@ -56,43 +63,56 @@ impl<'a> Prover<'a> {
             nodes: 0,
             work: 0,
             local_work: 0,
+            local_credit: 0,
             optimal: false,
             settled: false,
         }
     }
 
-    /// Does about `work`, and gives the local search `local_share` as much again. False once there
-    /// is nothing more to do.
+    /// Does about `work`, not counting the heuristics' turns. Once the root is solved, those get
+    /// `local_share` as much again. False once there is nothing more to do.
     pub fn advance(&mut self, work: u64, local_share: f64, control: &Control) -> bool {
-        const SLICE: u64 = 2_000_000;
         let goal = self.work.saturating_add(work);
         while !self.settled && self.nodes < self.max_nodes && !control.should_stop() {
             if self.work >= goal {
                 return true;
             }
-            self.step(SLICE, control);
+            let floor = self.floor();
             let Context {
                 incumbent, local, ..
             } = &mut self.context;
-            let owed = ((self.work as f64 * local_share) as u64).saturating_sub(self.local_work);
-            if !self.settled && owed > tune("OWED", 100_000.0) as u64 {
+            let incumbent = *incumbent;
+            let owed = self.local_credit.saturating_sub(self.local_work);
+            if owed > SHORTEST_TURN && incumbent.score() > floor {
                 let before = local.work();
-                local.run(owed, u64::MAX, incumbent, control);
+                local.run(owed.min(SLICE), incumbent, control);
                 self.local_work += local.work() - before;
+            } else {
+                let before = self.work;
+                self.step(control);
+                let share = if incumbent.guide.get().is_some() {
+                    local_share
+                } else {
+                    LEAST_LOCAL_SHARE
+                };
+                self.local_credit += ((self.work - before) as f64 * share) as u64;
             }
-            self.context
-                .incumbent
-                .report(self.nodes, self.proved_cost());
+            incumbent.report(self.nodes, self.proved_cost());
         }
         false
     }
 
-    fn step(&mut self, slice: u64, control: &Control) {
-        let best = self.context.incumbent.score();
-        let floor = Score {
+    /// No sequence is better than this.
+    fn floor(&self) -> Score {
+        Score {
             violations: self.min_violations,
             cost: self.lower_bound,
-        };
+        }
+    }
+
+    fn step(&mut self, control: &Control) {
+        let best = self.context.incumbent.score();
+        let floor = self.floor();
         self.optimal = best <= floor;
         self.settled = self.optimal || self.cutoff.is_some_and(|cutoff| cutoff <= floor);
         if self.settled {
@@ -109,7 +129,7 @@ impl<'a> Prover<'a> {
             return;
         };
         let (work, nodes) = (search.work(), search.nodes);
-        let is_open = search.step(work + slice, &mut self.context, control);
+        let is_open = search.step(work + SLICE, &mut self.context, control);
         self.work += search.work() - work;
         self.nodes += search.nodes - nodes;
         if search.breaks == self.min_violations {
@@ -200,21 +220,7 @@ impl<'a> Prover<'a> {
         (best.violations == self.min_violations).then_some(bound)
     }
 
-    /// Better candidates than the first, once the root has been solved.
-    pub fn take_candidates(&mut self) -> Option<Candidates> {
-        self.search.as_mut()?.candidates.take()
-    }
-
     pub fn outcome(&self) -> Outcome {
-        if tune("LOG", 0.0) != 0.0 {
-            eprintln!(
-                "classes {} nodes {} work {} local {}",
-                self.context.model.class_count(),
-                self.nodes,
-                self.work / 1000,
-                self.context.local.work() / 1000
-            );
-        }
         Outcome {
             min_violations: self.min_violations,
             lower_bound: self.proved_cost(),

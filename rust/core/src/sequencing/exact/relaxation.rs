@@ -6,7 +6,12 @@ use super::prices::Prices;
 use crate::lp::{Simplex, Variable, retain_marked};
 use crate::sequencing::model::network::{Arc, Network};
 use crate::sequencing::model::stage::Stage;
-use crate::tune;
+
+/// Solves after which an idle cut, or an idle arc, leaves the programme.
+const MAX_IDLE_CUT: u32 = 5;
+const MAX_IDLE_ARC: u32 = 40;
+/// The simplex must be able to tell perturbed costs apart.
+const TOLERANCE_PER_PERTURBATION: f64 = 1e-3;
 
 /// Inclusive bounds on a variable.
 pub(super) type Range = (i32, i32);
@@ -258,16 +263,15 @@ impl Relaxation {
     /// Removes cuts and arcs that have long been idle, once there are enough of them. The arcs
     /// stay in the network, from where pricing may bring them back.
     pub fn tidy(&mut self) {
-        let (cut_age, arc_age) = (tune("CUTAGE", 5.0) as u32, tune("ARCAGE", 40.0) as u32);
         let is_needed = |(variable, item): (Variable, &Item)| {
             let basic = self.lp.is_basic(variable);
             item.subject.is_some()
                 || match item.role {
-                    Role::Block(_) => item.idle < cut_age || !basic,
+                    Role::Block(_) => item.idle < MAX_IDLE_CUT || !basic,
                     Role::Arc(_) => {
                         basic
                             || self.lp.value(variable) != 0.0
-                            || (item.idle < arc_age && item.range.1 > 0)
+                            || (item.idle < MAX_IDLE_ARC && item.range.1 > 0)
                     }
                     _ => true,
                 }
@@ -301,8 +305,6 @@ impl Relaxation {
         }
     }
 }
-
-const TOLERANCE_PER_PERTURBATION: f64 = 1e-3;
 
 pub(super) fn bounds_of((lower, upper): Range) -> (f64, f64) {
     (lower.into(), upper.into())

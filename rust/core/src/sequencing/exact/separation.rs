@@ -6,7 +6,6 @@ use super::block::VertexSet;
 use super::relaxation::Relaxation;
 use crate::control::Control;
 use crate::sequencing::model::nesting::{self, Partition};
-use crate::tune;
 
 /// Flow is balanced, so a cut that one unit leaves has twice that in both directions together.
 const FULL_CUT: f64 = 2.0;
@@ -24,12 +23,9 @@ pub(super) fn violated_sets(
         partition.join(tail, head);
     }
     let (part_of, parts) = partition.labels();
-    let mut sets = Vec::new();
+    let mut sets = light_cuts(vertices, support, control);
     if parts > 1 {
-        sets = unions_of_parts(relaxation, &part_of, parts, control);
-    }
-    if parts == 1 || tune("BOTH", 1.0) > 0.0 {
-        sets.extend(light_cuts(vertices, support, control));
+        sets.extend(unions_of_parts(relaxation, &part_of, parts, control));
     }
     for set in sets.iter_mut().filter(|set| set.contains(0)) {
         *set = set.complement(vertices);
@@ -61,7 +57,7 @@ fn unions_of_parts(
     let groups = nesting::nest(between, parts, control);
     let dear = groups
         .iter()
-        .filter(|group| group.parts.len() == 1 || (group.charge > 1e-5 && tune("NEST", 1.0) > 0.0));
+        .filter(|group| group.parts.len() == 1 || group.charge > 1e-5);
     dear.map(|group| {
         VertexSet::new(
             part_of.len(),

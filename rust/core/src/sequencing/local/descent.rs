@@ -6,7 +6,8 @@ use super::candidates::Candidates;
 use super::tour::{Swap, Tour};
 use crate::control::Control;
 use crate::sequencing::model::Model;
-use crate::tune;
+
+const LONGEST_CHAIN: usize = 6;
 
 pub(super) struct Descent<'a> {
     pub tour: Tour<'a>,
@@ -15,7 +16,6 @@ pub(super) struct Descent<'a> {
     pub work: u64,
     /// Smaller gains may be rounding errors, on which a descent could circle for ever.
     pub least_gain: f64,
-    max_depth: usize,
     penalty: f64,
     waiting: VecDeque<usize>,
     is_waiting: Vec<bool>,
@@ -36,8 +36,7 @@ impl<'a> Descent<'a> {
             tour: Tour::new(model),
             candidates,
             work: 0,
-            least_gain: model.penalty() * 1e-14,
-            max_depth: tune("DEPTH", 5.0) as usize,
+            least_gain: model.least_gain(),
             penalty: model.penalty(),
             waiting: VecDeque::new(),
             is_waiting: vec![false; model.node_count()],
@@ -83,7 +82,7 @@ impl<'a> Descent<'a> {
                 .extend(all.filter(|&(to, weight)| to != tail && weight < self.penalty));
             self.work += 3 * self.tour.len() as u64;
         }
-        for depth in 1..=self.max_depth {
+        for depth in 1..=LONGEST_CHAIN {
             let Some(step) = self.best_step(tail, head, gain, mark) else {
                 break;
             };
@@ -101,7 +100,7 @@ impl<'a> Descent<'a> {
                 }));
                 return step.closed_gain;
             }
-            if depth < self.max_depth {
+            if depth < LONGEST_CHAIN {
                 self.tour.apply(step.swap);
                 self.work += 60 + self.tour.len() as u64 / 3;
                 (tail, gain) = (step.swap[2], step.open_gain);

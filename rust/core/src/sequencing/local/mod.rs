@@ -1,13 +1,19 @@
 //! An anytime local search for asymmetric paths with forbidden arcs.
 
 mod candidates;
+mod crossover;
 mod descent;
+mod guide;
+mod heuristics;
+mod population;
 mod search;
 mod tour;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(super) use candidates::Candidates;
+pub(super) use guide::Guide;
+pub(super) use heuristics::Heuristics;
 pub(super) use search::Search;
 
 use super::exact::Options;

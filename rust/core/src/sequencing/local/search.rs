@@ -6,7 +6,11 @@ use crate::control::Control;
 use crate::random::{self, Rng};
 use crate::sequencing::incumbent::Incumbent;
 use crate::sequencing::model::Model;
-use crate::tune;
+
+/// The temperature at which a cycle starts, as a share of the mean cost of an arc.
+const TYPICAL_HEAT: f64 = 0.5;
+const BRIDGE_TRIES: usize = 30;
+const LONGEST_WANDER: usize = 4;
 
 pub(in crate::sequencing) struct Search<'a> {
     model: &'a Model,
@@ -21,7 +25,6 @@ pub(in crate::sequencing) struct Search<'a> {
     kicks_left_in_cycle: u64,
     cycle_length: u64,
     heat: f64,
-    params: [f64; 4],
 }
 
 impl<'a> Search<'a> {
@@ -36,12 +39,6 @@ impl<'a> Search<'a> {
             kicks_left_in_cycle: 0,
             cycle_length: 0,
             heat: 0.0,
-            params: [
-                tune("HEAT", 0.3),
-                tune("BRIDGE", 0.5),
-                tune("SPAN", 30.0),
-                tune("WALK", 3.0),
-            ],
         }
     }
 
@@ -52,6 +49,26 @@ impl<'a> Search<'a> {
             rng,
             ..Self::new(self.model, self.descent.candidates.clone(), seed)
         }
+    }
+
+    /// A search like this one with random choices of its own.
+    pub fn fork(&mut self) -> Self {
+        let seed = self.rng.u64(..);
+        self.sibling(seed, 0)
+    }
+
+    pub fn tour(&self) -> Vec<usize> {
+        self.descent.tour.nodes()
+    }
+
+    /// After `polish`, tries one kick for each node, keeping only what is no worse.
+    pub fn settle(&mut self, incumbent: &Incumbent, control: &Control) {
+        self.run(
+            u64::MAX,
+            self.kicks + self.model.node_count() as u64,
+            incumbent,
+            control,
+        );
     }
 
     pub fn set_candidates(&mut self, candidates: Candidates) {
@@ -115,7 +132,7 @@ impl<'a> Search<'a> {
         self.cycle_length = (self.cycle_length * 3 / 2).clamp(2 * nodes, 200 * nodes);
         self.kicks_left_in_cycle = self.cycle_length;
         let mean_cost = incumbent.score().cost / nodes as f64;
-        let boldness = self.params[0] * 4_f64.powf(2.0 * self.rng.f64() - 1.0);
+        let boldness = TYPICAL_HEAT * 4_f64.powf(2.0 * self.rng.f64() - 1.0);
         let urgency = if incumbent.score().violations > 0 && self.rng.bool() {
             20.0
         } else {
@@ -134,7 +151,7 @@ impl<'a> Search<'a> {
                 .find(|&node| tour.is_violation_into(node))
                 .map_or(origin, |node| tour.previous(node));
         }
-        let change = if self.rng.f64() < self.params[1] {
+        let change = if self.rng.bool() {
             self.double_bridge(origin)
         } else {
             self.wander(origin)
@@ -173,7 +190,7 @@ impl<'a> Search<'a> {
             self.descent.tour.next(a),
             self.descent.tour.next(c),
         );
-        for _ in 0..self.params[2] as usize {
+        for _ in 0..BRIDGE_TRIES {
             let b = self.descent.tour.ahead(a, self.rng.usize(1..inside));
             let after_d = self.random_candidate(b);
             let tour = &self.descent.tour;
@@ -195,7 +212,7 @@ impl<'a> Search<'a> {
     fn wander(&mut self, mut tail: usize) -> f64 {
         let (head, size) = (self.descent.tour.next(tail), self.model.node_count());
         let mut change = 0.0;
-        for _ in 0..self.rng.usize(1..=self.params[3] as usize) {
+        for _ in 0..self.rng.usize(1..=LONGEST_WANDER) {
             // Twins and clusters may offer no candidate that fits; then any node will do.
             let choose = |search: &mut Self, from: usize, steps: std::ops::Range<usize>| {
                 for _ in 0..4 {

@@ -65,12 +65,7 @@ impl<'a> Tour<'a> {
     /// An arc's cost, or the penalty if it is forbidden.
     #[inline]
     pub fn weight(&self, from: usize, to: usize) -> f64 {
-        let cost = self.model.cost(from, to);
-        if cost < self.penalty {
-            cost
-        } else {
-            self.penalty
-        }
+        self.model.weight(from, to)
     }
 
     #[inline]

@@ -29,6 +29,7 @@ pub(super) struct Model {
     pub start: Option<usize>,
     pub end: Option<usize>,
     pub largest_cost: f64,
+    penalty: f64,
     pub grain: Option<Grain>,
 }
 
@@ -44,6 +45,7 @@ impl Model {
             start: problem.start,
             end: problem.end,
             largest_cost: 0.0,
+            penalty: 1.0,
             grain: Some(Grain::default()),
         };
         let leaders: Vec<usize> = classes.iter().map(|coils| coils[0]).collect();
@@ -66,6 +68,9 @@ impl Model {
             if index % 128 == 127 && control.should_stop() {
                 return None;
             }
+        }
+        if model.largest_cost > 0.0 {
+            model.penalty = model.largest_cost * (model.node_count() + 1) as f64;
         }
         Some(model)
     }
@@ -113,11 +118,23 @@ impl Model {
 
     /// What a heuristic charges for a violation: more than any tour's cost. No proof rests on it.
     pub fn penalty(&self) -> f64 {
-        if self.largest_cost > 0.0 {
-            self.largest_cost * (self.node_count() + 1) as f64
+        self.penalty
+    }
+
+    /// Cost between two nodes, or the penalty if it is forbidden.
+    #[inline]
+    pub fn weight(&self, from: usize, to: usize) -> f64 {
+        let cost = self.cost(from, to);
+        if cost < self.penalty {
+            cost
         } else {
-            1.0
+            self.penalty
         }
+    }
+
+    /// Smaller gains in weight may be rounding errors, on which a heuristic could circle for ever.
+    pub fn least_gain(&self) -> f64 {
+        self.penalty * 1e-14
     }
 
     /// The quality of a tour: all nodes in running order, from the depot.

@@ -19,8 +19,7 @@ pub(in crate::sequencing) fn tour_of_flows(
             (next[from], cycle_of[from]) = (to, index);
         }
     }
-    let penalty = model.penalty();
-    let weight = |from, to| model.cost(from, to).min(penalty);
+    let weight = |from, to| model.weight(from, to);
     let mut leaving: Vec<f64> = next
         .iter()
         .enumerate()

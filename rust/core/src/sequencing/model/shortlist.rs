@@ -8,7 +8,17 @@ pub(in crate::sequencing) struct Shortlist {
 }
 
 impl Shortlist {
-    pub fn new(vertices: usize, per_tail: usize, per_head: usize) -> Self {
+    /// Enough arcs to hold nearly all of a good tour.
+    pub fn of_candidates(vertices: usize) -> Self {
+        Self::new(vertices, 5, 3)
+    }
+
+    /// Few arcs, since most that look good in one round of pricing no longer do in the next.
+    pub fn of_newcomers(vertices: usize) -> Self {
+        Self::new(vertices, 2, 1)
+    }
+
+    fn new(vertices: usize, per_tail: usize, per_head: usize) -> Self {
         Self {
             by_tail: Best::new(vertices, per_tail),
             by_head: Best::new(vertices, per_head),

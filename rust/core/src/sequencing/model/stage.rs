@@ -75,8 +75,7 @@ impl Stage {
             }
         }
         let groups = nesting::nest(between, parts, control);
-        let mut shortlist =
-            Shortlist::new(vertices, tune("KT", 5.0) as usize, tune("KH", 3.0) as usize);
+        let mut shortlist = Shortlist::of_candidates(vertices);
         let (mut charges, mut charged_part) = (Vec::new(), usize::MAX);
         for (index, arc) in network.arcs.iter().enumerate() {
             let (tail, head) = arc.ends();
@@ -96,4 +95,3 @@ impl Stage {
         Some(shortlist.indices())
     }
 }
-use crate::tune;

@@ -1,25 +1,34 @@
 //! The cheapest tour with a given number of breaks.
 
+mod cutting;
+
+use cutting::Verdict;
+
 use super::branching::{self, Choice};
 use super::prices::Prices;
-use super::pricing::Appraisal;
 use super::relaxation::Relaxation;
+use super::rounding;
 use super::tree::{Decision, Node, Tree};
-use super::{rounding, separation};
 use crate::control::Control;
-use crate::lp::Status;
 use crate::sequencing::incumbent::Incumbent;
-use crate::sequencing::local::{Candidates, Search};
+use crate::sequencing::local::{Candidates, Guide, Heuristics};
+use crate::sequencing::model::network::Arc;
 use crate::sequencing::model::scale::Scale;
 use crate::sequencing::model::stage::Stage;
-use crate::sequencing::model::{Model, patching};
-use crate::tune;
+use crate::sequencing::model::{Model, arcs_of, patching};
+
+/// The share of the work that goes into rounding solutions to tours.
+const ROUNDING_SHARE: f64 = 0.1;
+/// A dive goes on until its bound has crossed this share of the gap.
+const DIVE_SHARE: f64 = 0.5;
+/// Smaller problems are proved before the heuristics could use a guide.
+const LEAST_VERTICES_TO_GUIDE: usize = 100;
 
 /// What the search draws on.
 pub(super) struct Context<'a> {
     pub model: &'a Model,
     pub incumbent: &'a Incumbent<'a>,
-    pub local: Search<'a>,
+    pub local: Heuristics<'a>,
 }
 
 pub(super) struct BranchAndCut {
@@ -30,9 +39,7 @@ pub(super) struct BranchAndCut {
     /// Only tours that cost less are sought.
     pub ceiling: Option<f64>,
     pub nodes: u64,
-    /// Candidates from the root's prices, for the local searches to pick up.
-    pub candidates: Option<Candidates>,
-    pub relaxation: Relaxation,
+    relaxation: Relaxation,
     tree: Tree,
     /// A node is pruned if its bound is above this.
     cutoff: i64,
@@ -42,16 +49,8 @@ pub(super) struct BranchAndCut {
     rounding_work: u64,
 }
 
-enum Verdict {
-    Pruned,
-    Paused,
-    Fractional,
-    /// The simplex claims something that its multipliers do not prove.
-    Unproved,
-}
-
 impl BranchAndCut {
-    pub fn new(stage: Stage, ceiling: Option<f64>, context: &Context) -> Self {
+    pub fn new(mut stage: Stage, ceiling: Option<f64>, context: &Context) -> Self {
         let (breaks, scale) = (stage.breaks, stage.scale);
         let mut tree = Tree::default();
         tree.push(Node {
@@ -59,17 +58,26 @@ impl BranchAndCut {
             decision: None,
         });
         let nodes = context.model.node_count() as f64;
-        let best = context
-            .incumbent
-            .score()
-            .cost
-            .max(scale.lower_bound(stage.bound));
-        let typical_cost = if best > 0.0 {
-            best.min(scale.reference)
+        let best = context.incumbent.score();
+        let estimate = if best.violations == breaks {
+            best.cost
+        } else {
+            // A tour with more violations may have dodged every dear arc.
+            best.cost
+                .max(scale.lower_bound(stage.bound))
+                .max(context.model.largest_cost)
+        };
+        let typical_cost = if estimate > 0.0 {
+            estimate.min(ceiling.unwrap_or(scale.reference))
         } else {
             scale.reference
         };
+        // With a whole tour in it, the core is seldom infeasible, which is slow to mend.
+        let (model, tour) = (context.model, context.incumbent.tour());
+        let index_of = |(from, to)| stage.network.find(model.class_of(from), model.class_of(to));
+        stage.promising.extend(arcs_of(&tour).filter_map(index_of));
         let unit = scale.units(typical_cost).max(1) as f64 / nodes;
+        // Perturbing by this much lowers the bound by a twentieth of the least gain at most.
         let harmless = 0.05 * scale.least_gain(typical_cost) as f64 / nodes / unit;
         Self {
             breaks,
@@ -77,7 +85,6 @@ impl BranchAndCut {
             typical_cost,
             ceiling,
             nodes: 0,
-            candidates: None,
             relaxation: Relaxation::new(stage, unit, harmless.clamp(1e-7, 1e-4)),
             tree,
             cutoff: scale.units(scale.reference),
@@ -127,8 +134,11 @@ impl BranchAndCut {
         if let Some((prices, bound, fixed_at)) = &mut self.root
             && self.cutoff < *fixed_at
         {
-            self.relaxation
-                .fix_by_reduced_cost(prices, self.cutoff - *bound, control);
+            self.relaxation.fix_by_reduced_cost(
+                prices,
+                self.cutoff.saturating_sub(*bound),
+                control,
+            );
             *fixed_at = self.cutoff;
         }
         self.relaxation.tidy();
@@ -142,23 +152,6 @@ impl BranchAndCut {
             self.nodes += 1;
             self.learn_from(node);
         }
-        if tune("LOG", 0.0) > 0.0 && (self.nodes < 5 || self.nodes % tune("LOG", 0.0) as u64 == 0) {
-            eprintln!(
-                "{:.4} node {} bound {} global {} best {:?} rows {} vars {} pool {} pivots {} work {} round {} local {}",
-                control.elapsed().as_secs_f64(),
-                self.nodes,
-                self.scale.lower_bound(node.bound.min(1 << 60)),
-                self.lower_bound(),
-                context.incumbent.score(),
-                self.relaxation.lp.row_count(),
-                self.relaxation.items.len(),
-                self.relaxation.network.arcs.len(),
-                self.relaxation.lp.pivots(),
-                self.work() / 1000,
-                self.rounding_work / 1000,
-                context.local.work() / 1000
-            );
-        }
         match verdict {
             Verdict::Pruned => {}
             Verdict::Paused => self.tree.preferred = Some(node),
@@ -166,121 +159,6 @@ impl BranchAndCut {
             Verdict::Unproved => self.split_blindly(node, context, control),
         }
         true
-    }
-
-    /// Cuts and prices until the node's bound stands. None if `control` stops it.
-    fn solve(
-        &mut self,
-        node: &mut Node,
-        pause_at: u64,
-        context: &mut Context,
-        control: &Control,
-    ) -> Option<Verdict> {
-        let mut trusts_cutoff = true;
-        let mut tidied_at = f64::NEG_INFINITY;
-        let mut round = 0;
-        loop {
-            round += 1;
-            let relaxation = &mut self.relaxation;
-            let cutoff = if trusts_cutoff {
-                relaxation.objective_at(self.cutoff) + relaxation.perturbation
-            } else {
-                f64::INFINITY
-            };
-            let status = relaxation
-                .lp
-                .solve(cutoff, 1000 + 20 * relaxation.items.len(), control);
-            let (mut support, mut cuts) = (Vec::new(), Vec::new());
-            if status == Status::Optimal {
-                relaxation.age();
-                support = relaxation.support();
-                cuts = separation::violated_sets(relaxation, &support, control);
-                self.other_work += (200 * support.len() + 10 * relaxation.items.len()) as u64;
-            }
-            let mut missing = Vec::new();
-            if cuts.is_empty() || (node.decision.is_none() && tune("PRICEALL", 1.0) > 0.0) {
-                let appraisal = if status == Status::Infeasible {
-                    relaxation.appraise_ray(control)
-                } else {
-                    relaxation.appraise(control)
-                };
-                let bound;
-                Appraisal { bound, missing } = appraisal?;
-                self.other_work +=
-                    5 * (relaxation.network.arcs.len() + relaxation.items.len()) as u64;
-                node.bound = node.bound.max(bound);
-                if node.bound > self.cutoff {
-                    return Some(Verdict::Pruned);
-                }
-                if cuts.is_empty()
-                    && missing.is_empty()
-                    && status == Status::Optimal
-                    && node.decision.is_none()
-                {
-                    self.root = Some((relaxation.prices.clone(), bound, i64::MAX));
-                }
-            }
-            if tune("LOG", 0.0) > 0.0 && node.decision.is_none() {
-                eprintln!(
-                    "  {:.4} {status:?} obj {:.2} bound {} cuts {} missing {} rows {} vars {} pivots {}",
-                    control.elapsed().as_secs_f64(),
-                    self.scale.lower_bound(
-                        (relaxation.lp.objective() * relaxation.unit) as i64
-                            + relaxation.offset as i64
-                    ),
-                    self.scale.lower_bound(node.bound),
-                    cuts.len(),
-                    missing.len(),
-                    relaxation.lp.row_count(),
-                    relaxation.items.len(),
-                    relaxation.lp.pivots()
-                );
-            }
-            if control.should_stop() {
-                return None;
-            }
-            if cuts.is_empty() && missing.is_empty() {
-                match status {
-                    Status::Optimal => {
-                        return Some(self.conclude(*node, &support, context, control));
-                    }
-                    Status::Cutoff => trusts_cutoff = false,
-                    Status::Infeasible | Status::Unfinished => return Some(Verdict::Unproved),
-                }
-            }
-            let objective = relaxation.lp.objective();
-            relaxation.add_arcs(&missing);
-            // Tidying only after progress keeps the same cuts from coming and going for ever.
-            if status == Status::Optimal && round > 3 && objective > tidied_at + 1e-3 {
-                tidied_at = objective;
-                relaxation.tidy();
-            }
-            cuts.into_iter()
-                .for_each(|set| relaxation.add_subtour_cut(set));
-            if self.work() >= pause_at && round > 3 {
-                return Some(Verdict::Paused);
-            }
-        }
-    }
-
-    fn conclude(
-        &mut self,
-        node: Node,
-        support: &[(usize, usize, f64)],
-        context: &mut Context,
-        control: &Control,
-    ) -> Verdict {
-        let Some(flows) = rounding::integral_flows(support, &self.relaxation.network.visits) else {
-            return Verdict::Fractional;
-        };
-        let tour = patching::tour_of_flows(context.model, &flows, control);
-        context.incumbent.offer(&tour);
-        self.update_cutoff(context);
-        if node.bound > self.cutoff {
-            Verdict::Pruned
-        } else {
-            Verdict::Unproved
-        }
     }
 
     fn learn_from(&mut self, node: Node) {
@@ -295,18 +173,19 @@ impl BranchAndCut {
     }
 
     fn branch(&mut self, node: Node, context: &mut Context, control: &Control) {
-        if node.decision.is_none()
-            && self.relaxation.network.vertex_count() > tune("CANDMIN", 60.0) as usize
-            && let Some(indices) = self.relaxation.cheapest_arcs(control)
+        if context.incumbent.guide.get().is_none()
+            && self.relaxation.network.vertex_count() > LEAST_VERTICES_TO_GUIDE
+            && let Some(network) = self.relaxation.cheapest_arcs(control)
         {
-            let arcs = indices
-                .iter()
-                .map(|&index| self.relaxation.network.arcs[index].ends());
-            let candidates = Candidates::new(context.model, arcs);
-            context.local.set_candidates(candidates.clone());
-            self.candidates = Some(candidates);
+            let candidates = Candidates::new(context.model, network.arcs.iter().map(Arc::ends));
+            let unit = self.relaxation.unit;
+            context.incumbent.guide.get_or_init(|| Guide {
+                candidates,
+                network,
+                unit,
+            });
         }
-        if self.rounding_work as f64 <= tune("ROUND", 0.1) * self.work() as f64 {
+        if self.rounding_work as f64 <= ROUNDING_SHARE * self.work() as f64 {
             self.round(context, control);
             if node.bound > self.cutoff {
                 return;
@@ -327,7 +206,7 @@ impl BranchAndCut {
         } = context;
         let before = local.work();
         if let Some(flows) = rounding::rounded_flows(&self.relaxation, control) {
-            local.polish(
+            local.search.polish(
                 &patching::tour_of_flows(model, &flows, control),
                 incumbent,
                 control,
@@ -358,7 +237,7 @@ impl BranchAndCut {
         let first = usize::from(choice.gains[1] <= choice.gains[0]);
         self.tree.push(children[1 - first]);
         let least = self.tree.bound().unwrap_or(node.bound);
-        if (node.bound - least) as f64 <= tune("DIVE", 0.5) * (self.cutoff - least) as f64 {
+        if (node.bound - least) as f64 <= DIVE_SHARE * (self.cutoff - least) as f64 {
             self.tree.preferred = Some(children[first]);
         } else {
             self.tree.push(children[first]);
@@ -376,9 +255,6 @@ impl BranchAndCut {
         if relaxation.perturbation > sharp {
             relaxation.set_perturbation(sharp);
             return self.tree.preferred = Some(node);
-        }
-        if tune("LOG", 0.0) > 0.0 {
-            eprintln!("BLIND");
         }
         let lp = &relaxation.lp;
         let free = relaxation

@@ -1,0 +1,123 @@
+"""Generated campaigns of 1,000 coils against LKH and PyVRP, and the limits at 5,000 coils.
+
+Every run has a process of its own, so that its peak memory is its own.
+"""
+
+import argparse
+import multiprocessing
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from common import peak_megabytes
+
+import cglseq
+
+
+def own(path: Path, seconds: float) -> str:
+    costs = np.load(path)
+    began = time.perf_counter()
+    feasible: list[float] = []
+
+    def watch(progress: cglseq.Progress) -> None:
+        if progress.best is not None and progress.violations == 0:
+            feasible.append(progress.elapsed)
+
+    result = cglseq.solve(costs, time_limit=seconds, progress=watch)
+    elapsed = time.perf_counter() - began
+    first = f"{feasible[0]:.2f} s" if feasible else "never"
+    gap = "no bound" if result.gap is None else f"{result.gap:.2%} above its bound"
+    return (
+        f"cost {result.cost:.0f}, {len(result.violations)} violations, {elapsed:.2f} s, {gap}, "
+        f"first feasible {first}, peak {peak_megabytes():.0f} MB"
+    )
+
+
+def tour_matrix(costs: np.ndarray) -> np.ndarray:
+    """Whole costs with a free depot at index 0, and a penalty that LKH's integers can hold."""
+    penalty = 50 * costs[np.isfinite(costs)].max()
+    weights = np.pad(np.minimum(costs, penalty), (1, 0)).astype(np.int64)
+    np.fill_diagonal(weights, 0)
+    return weights
+
+
+def lkh_order(costs: np.ndarray, seconds: float) -> list[int]:
+    """elkai's public call has no time limit and may take many minutes, so this calls its core.
+
+    LKH's clock leaves out its preprocessing.
+    """
+    from elkai import _elkai
+
+    weights = tour_matrix(costs)
+    header = f"TYPE: ATSP\nDIMENSION: {len(weights)}\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+    rows = "\n".join(" ".join(map(str, row)) for row in weights.tolist())
+    problem = f"{header}EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n{rows}\n"
+    settings = f"RUNS = 1\nMAX_TRIALS = 1000000\nTIME_LIMIT = {seconds}\nPROBLEM_FILE = :stdin:\n"
+    tour = _elkai.solve_problem(settings, problem)
+    depot = tour.index(1)
+    return [node - 2 for node in tour[depot + 1 :] + tour[:depot]]
+
+
+def pyvrp_order(costs: np.ndarray, seconds: float) -> list[int]:
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    weights = tour_matrix(costs)
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(0, 0) for _ in weights],
+        clients=[pyvrp.Client(location) for location in range(1, len(weights))],
+        depots=[pyvrp.Depot(0)],
+        vehicle_types=[pyvrp.VehicleType(1)],
+        distance_matrices=[weights],
+        duration_matrices=[np.zeros_like(weights)],
+    )
+    route = pyvrp.solve(data, MaxRuntime(seconds), display=False).best.routes()[0]
+    return [visit.idx for visit in route if visit.is_client()]
+
+
+PEERS = {"LKH": lkh_order, "PyVRP": pyvrp_order}
+
+
+def peer(path: Path, seconds: float, name: str) -> str:
+    costs = np.load(path)
+    began = time.perf_counter()
+    order = PEERS[name](costs, seconds)
+    elapsed = time.perf_counter() - began
+    checked = cglseq.evaluate(costs, order)
+    return f"cost {checked.cost:.0f}, {len(checked.violations)} violations, {elapsed:.2f} s"
+
+
+def in_new_processes(jobs: dict[str, tuple[Callable[..., str], *tuple[Any, ...]]]) -> None:
+    """Runs the jobs side by side."""
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(len(jobs), mp_context=context, max_tasks_per_child=1) as pool:
+        futures = {name: pool.submit(*job) for name, job in jobs.items()}
+        for name, future in futures.items():
+            print(f"  {name:7}{future.result()}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--coils", type=int, default=1000)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1])
+    parser.add_argument("--seconds", type=float, default=10.0)
+    parser.add_argument("--peer-seconds", type=float, default=40.0)
+    parser.add_argument("--no-peers", action="store_true")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "costs.npy"
+        for seed in arguments.seeds:
+            for twins in (True, False):
+                print(f"{arguments.coils} coils, seed {seed}, twins {twins}")
+                np.save(path, cglseq.generate(arguments.coils, seed=seed, twins=twins).costs)
+                in_new_processes({"cglseq": (own, path, arguments.seconds)})
+                if not arguments.no_peers:
+                    in_new_processes({name: (peer, path, arguments.peer_seconds, name) for name in PEERS})
+
+
+if __name__ == "__main__":
+    main()

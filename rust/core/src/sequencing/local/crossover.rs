@@ -1,0 +1,224 @@
+//! Edge assembly crossover for directed tours (Nagata and Soler, 2012).
+//!
+//! The arcs in which two tours differ fall into alternating cycles. A child is the first tour with
+//! one such cycle taken from the second, and with the subtours that this makes patched together.
+
+use super::candidates::Candidates;
+use crate::sequencing::model::{DEPOT, Model, arcs_of};
+
+/// A tour as links.
+#[derive(Clone)]
+pub(super) struct Member {
+    pub next: Vec<u32>,
+    previous: Vec<u32>,
+    /// Weight of the arc out of each node.
+    leaving: Vec<f64>,
+}
+
+/// A node with its new successor, and the weight of that arc.
+pub(super) type Link = (u32, u32, f64);
+
+impl Member {
+    pub fn new(model: &Model, tour: &[usize]) -> Self {
+        let size = tour.len();
+        let mut member = Self {
+            next: vec![0; size],
+            previous: vec![0; size],
+            leaving: vec![0.0; size],
+        };
+        for (from, to) in arcs_of(tour) {
+            member.link((from as u32, to as u32, model.weight(from, to)));
+        }
+        member
+    }
+
+    /// Returns the link that it replaces.
+    #[inline]
+    pub fn link(&mut self, (from, to, weight): Link) -> Link {
+        self.previous[to as usize] = from;
+        let old_to = std::mem::replace(&mut self.next[from as usize], to);
+        (
+            from,
+            old_to,
+            std::mem::replace(&mut self.leaving[from as usize], weight),
+        )
+    }
+
+    pub fn weight(&self) -> f64 {
+        self.leaving.iter().sum()
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(DEPOT), |&node| Some(self.next[node] as usize))
+            .take(self.next.len())
+    }
+}
+
+/// Working storage for the children of one pair of tours.
+#[derive(Default)]
+pub(super) struct Crossover {
+    /// Where each node stands in the first tour.
+    position: Vec<u32>,
+    /// One node of each alternating cycle.
+    pub cycles: Vec<u32>,
+    /// The child's links that differ from the first tour's.
+    pub changes: Vec<Link>,
+    /// A repeatable measure of the effort so far, in roughly nanoseconds.
+    pub work: u64,
+    marks: Vec<u64>,
+    mark: u64,
+    undo: Vec<Link>,
+    /// The cycle cuts the first tour into pieces: each one's last position and node, and its subtour.
+    pieces: Vec<(u32, u32, usize)>,
+    /// Each subtour's size, zero once it is merged, and one of its nodes.
+    subtours: Vec<(usize, u32)>,
+    members: Vec<u32>,
+}
+
+impl Crossover {
+    /// Finds the alternating cycles.
+    pub fn pair(&mut self, first: &Member, second: &Member) {
+        let size = first.next.len();
+        self.position.resize(size, 0);
+        self.marks.resize(size, 0);
+        for (position, node) in first.nodes().enumerate() {
+            self.position[node] = position as u32;
+        }
+        self.mark += 1;
+        self.cycles.clear();
+        for origin in (0..size).filter(|&node| first.next[node] != second.next[node]) {
+            if self.marks[origin] != self.mark {
+                self.cycles.push(origin as u32);
+            }
+            let mut node = origin;
+            while std::mem::replace(&mut self.marks[node], self.mark) != self.mark {
+                node = second.previous[first.next[node] as usize] as usize;
+            }
+        }
+        self.work += 10 * size as u64;
+    }
+
+    /// Leaves the child of one cycle in `changes`, and `first` as it was. Returns the change in
+    /// weight, or None if no candidate arc joins some subtour to the rest.
+    pub fn child(
+        &mut self,
+        model: &Model,
+        candidates: &Candidates,
+        first: &mut Member,
+        second: &Member,
+        origin: u32,
+    ) -> Option<f64> {
+        self.pieces.clear();
+        let mut node = origin;
+        while node != origin || self.pieces.is_empty() {
+            self.pieces
+                .push((self.position[node as usize], node, usize::MAX));
+            let old = first.link((
+                node,
+                second.next[node as usize],
+                second.leaving[node as usize],
+            ));
+            self.undo.push(old);
+            node = second.previous[old.1 as usize];
+        }
+        self.find_subtours(first);
+        let joined =
+            (1..self.subtours.len()).all(|_| self.merge_smallest(model, candidates, first));
+
+        self.mark += 1;
+        self.changes.clear();
+        let mut change = 0.0;
+        for &(from, old_to, old_weight) in &self.undo {
+            let (to, weight) = (first.next[from as usize], first.leaving[from as usize]);
+            if std::mem::replace(&mut self.marks[from as usize], self.mark) != self.mark
+                && to != old_to
+            {
+                self.changes.push((from, to, weight));
+                change += weight - old_weight;
+            }
+        }
+        self.work += 100 * self.undo.len() as u64;
+        for link in self.undo.drain(..).rev() {
+            first.link(link);
+        }
+        joined.then_some(change)
+    }
+
+    fn piece_of(&self, node: u32) -> usize {
+        self.pieces
+            .partition_point(|piece| piece.0 < self.position[node as usize])
+            % self.pieces.len()
+    }
+
+    fn find_subtours(&mut self, child: &Member) {
+        self.pieces.sort_unstable_by_key(|piece| piece.0);
+        self.subtours.clear();
+        let (count, size) = (self.pieces.len(), child.next.len());
+        for origin in 0..count {
+            let (mut piece, mut nodes) = (origin, 0);
+            while self.pieces[piece].2 == usize::MAX {
+                let (end, last, _) = self.pieces[piece];
+                self.pieces[piece].2 = self.subtours.len();
+                nodes += (size + end as usize
+                    - self.pieces[(piece + count - 1) % count].0 as usize)
+                    % size;
+                piece = self.piece_of(child.next[last as usize]);
+            }
+            if nodes > 0 {
+                self.subtours.push((nodes, self.pieces[origin].1));
+            }
+        }
+    }
+
+    fn merge_smallest(
+        &mut self,
+        model: &Model,
+        candidates: &Candidates,
+        child: &mut Member,
+    ) -> bool {
+        let open = self
+            .subtours
+            .iter()
+            .enumerate()
+            .filter(|(_, subtour)| subtour.0 > 0);
+        let Some((smallest, &(size, mut node))) = open.min_by_key(|(_, subtour)| subtour.0) else {
+            return false;
+        };
+        self.mark += 1;
+        self.members.clear();
+        for _ in 0..size {
+            self.members.push(node);
+            self.marks[node as usize] = self.mark;
+            node = child.next[node as usize];
+        }
+        let (mut best, mut least) = (None, f64::INFINITY);
+        for inner in self.members.iter().map(|&node| node as usize) {
+            let after_inner = child.next[inner] as usize;
+            for &(after_outer, cost) in candidates.of(inner) {
+                let outer = child.previous[after_outer] as usize;
+                let partial = cost - child.leaving[inner] - child.leaving[outer];
+                if self.marks[after_outer] != self.mark && partial < least {
+                    let closing = model.weight(outer, after_inner);
+                    if partial + closing < least {
+                        least = partial + closing;
+                        best = Some([
+                            (inner as u32, after_outer as u32, cost),
+                            (outer as u32, after_inner as u32, closing),
+                        ]);
+                    }
+                }
+            }
+        }
+        self.work += 60 * size as u64;
+        let Some(links) = best else {
+            return false;
+        };
+        self.undo.extend(links.map(|link| child.link(link)));
+        let target = self.pieces[self.piece_of(links[1].0)].2;
+        self.subtours[target].0 += std::mem::take(&mut self.subtours[smallest].0);
+        for piece in self.pieces.iter_mut().filter(|piece| piece.2 == smallest) {
+            piece.2 = target;
+        }
+        true
+    }
+}

@@ -1,0 +1,163 @@
+//! A population of tours that recombine. On hundreds of coils, the last half per cent lies in
+//! changes that span the whole tour, which kicks do not find.
+
+use super::crossover::{Crossover, Link, Member};
+use super::guide::Guide;
+use super::search::Search;
+use crate::control::Control;
+use crate::random::Rng;
+use crate::sequencing::incumbent::Incumbent;
+use crate::sequencing::model::Model;
+
+/// A population that has converged makes way for one twice the size, so any time limit is suited.
+const FIRST_SIZE: usize = 30;
+const MAX_SIZE: usize = 240;
+const CHILDREN_PER_PAIR: usize = 20;
+const BARREN_GENERATIONS: usize = 3;
+
+pub(super) struct Population<'a> {
+    model: &'a Model,
+    rng: Rng,
+    size: usize,
+    members: Vec<Member>,
+    /// For each arc, the members that use it.
+    usage: Vec<u8>,
+    /// The entropy that an arc adds, by its usage.
+    entropy: Vec<f64>,
+    crossover: Crossover,
+    chosen: Vec<Link>,
+    /// The member whose turn it is.
+    turn: usize,
+    /// Turns since a member last improved.
+    barren_turns: usize,
+    has_incumbent: bool,
+    record: f64,
+    founding_work: u64,
+}
+
+impl<'a> Population<'a> {
+    pub fn new(model: &'a Model, rng: Rng) -> Self {
+        Self {
+            model,
+            rng,
+            size: FIRST_SIZE,
+            members: Vec::new(),
+            usage: Vec::new(),
+            entropy: Vec::new(),
+            crossover: Crossover::default(),
+            chosen: Vec::new(),
+            turn: 0,
+            barren_turns: 0,
+            has_incumbent: false,
+            record: f64::INFINITY,
+            founding_work: 0,
+        }
+    }
+
+    /// A repeatable measure of the effort so far, in roughly nanoseconds, without the descents.
+    pub fn work(&self) -> u64 {
+        self.crossover.work + self.founding_work
+    }
+
+    /// Founds one member, or gives one the chance to improve.
+    pub fn step(
+        &mut self,
+        guide: &Guide,
+        search: &mut Search,
+        incumbent: &Incumbent,
+        control: &Control,
+    ) {
+        if self.members.len() < self.size {
+            if let Some(tour) = guide.draw_tour(self.model, &mut self.rng, control) {
+                search.polish(&tour, incumbent, control);
+                search.settle(incumbent, control);
+                self.admit(&search.tour());
+            }
+            let nodes = self.model.node_count() as u64;
+            self.founding_work += nodes * (1000 + 5 * nodes);
+        } else if self.barren_turns < BARREN_GENERATIONS * self.members.len() {
+            self.recombine(guide, incumbent);
+        } else if !std::mem::replace(&mut self.has_incumbent, true) {
+            // Any sooner, it would take the population over.
+            self.admit(&incumbent.tour());
+        } else {
+            *self = Self {
+                size: (2 * self.size).min(MAX_SIZE),
+                founding_work: self.work(),
+                ..Self::new(self.model, self.rng.fork())
+            };
+        }
+    }
+
+    fn admit(&mut self, tour: &[usize]) {
+        let member = Member::new(self.model, tour);
+        self.usage.resize(tour.len() * tour.len(), 0);
+        for (from, &to) in member.next.iter().enumerate() {
+            self.usage[from * tour.len() + to as usize] += 1;
+        }
+        self.record = self.record.min(member.weight());
+        self.members.push(member);
+        let shares = (1..=self.members.len()).map(|users| users as f64 / self.members.len() as f64);
+        self.entropy = std::iter::once(0.0)
+            .chain(shares.map(|share| -share * share.ln()))
+            .collect();
+        self.barren_turns = 0;
+    }
+
+    /// Replaces a member by the child that gains most for the diversity that it gives up.
+    fn recombine(&mut self, guide: &Guide, incumbent: &Incumbent) {
+        let (count, nodes) = (self.members.len(), self.model.node_count());
+        self.turn = (self.turn + 1) % count;
+        if self.turn == 0 {
+            self.rng.shuffle(&mut self.members);
+        }
+        let Ok([first, second]) = self
+            .members
+            .get_disjoint_mut([self.turn, (self.turn + 1) % count])
+        else {
+            return;
+        };
+        self.crossover.pair(first, second);
+        self.rng.shuffle(&mut self.crossover.cycles);
+        let (least_gain, mut best_merit) = (self.model.least_gain(), 0.0);
+        self.chosen.clear();
+        for at in 0..self.crossover.cycles.len().min(CHILDREN_PER_PAIR) {
+            let origin = self.crossover.cycles[at];
+            let change = self
+                .crossover
+                .child(self.model, &guide.candidates, first, second, origin);
+            let Some(gain) = change
+                .map(|change| -change)
+                .filter(|&gain| gain > least_gain)
+            else {
+                continue;
+            };
+            let mut loss = 0.0;
+            for &(from, to, _) in &self.crossover.changes {
+                let [old, new] = [first.next[from as usize], to]
+                    .map(|to| usize::from(self.usage[from as usize * nodes + to as usize]));
+                loss += self.entropy[old] - self.entropy[old - 1] + self.entropy[new]
+                    - self.entropy[new + 1];
+            }
+            let merit = gain / loss.max(1e-9);
+            if merit > best_merit {
+                best_merit = merit;
+                self.chosen.clone_from(&self.crossover.changes);
+            }
+        }
+        self.barren_turns = if self.chosen.is_empty() {
+            self.barren_turns + 1
+        } else {
+            0
+        };
+        for &link in &self.chosen {
+            let (from, old_to, _) = first.link(link);
+            self.usage[from as usize * nodes + old_to as usize] -= 1;
+            self.usage[from as usize * nodes + link.1 as usize] += 1;
+        }
+        if !self.chosen.is_empty() && first.weight() < self.record {
+            self.record = first.weight();
+            incumbent.offer(&first.nodes().collect::<Vec<_>>());
+        }
+    }
+}
