@@ -116,7 +116,9 @@ def main() -> None:
                 np.save(path, cglseq.generate(arguments.coils, seed=seed, twins=twins).costs)
                 in_new_processes({"cglseq": (own, path, arguments.seconds)})
                 if not arguments.no_peers:
-                    in_new_processes({name: (peer, path, arguments.peer_seconds, name) for name in PEERS})
+                    in_new_processes(
+                        {name: (peer, path, arguments.peer_seconds, name) for name in PEERS}
+                    )
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+import cglseq
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -29,3 +31,10 @@ def test_examples_run(page, samples, tmp_path, monkeypatch):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_public_name_loads_and_is_documented():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    names = [name for name in dir(cglseq) if not name.startswith("_")]
+    assert all(getattr(cglseq, name) for name in names)
+    assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []

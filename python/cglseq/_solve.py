@@ -80,7 +80,7 @@ def solve(
     first, last = boundary_indices(instance, start, end)
     order = None
     if initial is not None:
-        order = sequence_indices(instance, initial, "initial", optional=instance.stock)
+        order = sequence_indices(instance, initial, "initial")
     solved = instance
     reductions: list[Pinned | OpenedTour] = []
     if instance.stock or not all(pin is _NO_PINS for pin in (prefix, together, forbid)):
@@ -130,7 +130,10 @@ def finish_result(
     if detour:
         # What the reduction hid from the method is the same in every sequence.
         seen = evaluate_indices(detour.solved, outcome.sequence)
-        cost, violations = evaluation.cost - seen.cost, len(evaluation.violations) - len(seen.violations)
+        cost, violations = (
+            evaluation.cost - seen.cost,
+            len(evaluation.violations) - len(seen.violations),
+        )
         min_violations += violations
         lower_bound = None if lower_bound is None else min(lower_bound + cost, evaluation.cost)
         if cost or violations:

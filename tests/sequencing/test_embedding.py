@@ -1,4 +1,4 @@
-"""Every method as a guest in someone else's process. The benchmarks measure how promptly it stops."""
+"""Every method as a guest in another program. The benchmarks measure how promptly it stops."""
 
 import json
 import multiprocessing
@@ -134,7 +134,10 @@ def test_the_command_writes_the_best_so_far_on_ctrl_c(tmp_path):
     termios.tcsetwinsize(screen, (24, 80))
     command = ["solve", "hard.npy", "--time-limit", "120", "--json", "-o", "best.json"]
     with subprocess.Popen(
-        [sys.executable, "-m", "cglseq", *command], cwd=tmp_path, stdout=subprocess.PIPE, stderr=screen
+        [sys.executable, "-m", "cglseq", *command],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=screen,
     ) as process:
         os.close(screen)
         shown = b""

@@ -29,7 +29,10 @@ def with_cell(value):
 
 
 FORMS = {
-    **{dtype: COSTS.astype(dtype) for dtype in ("i1", "i8", ">i4", "f2", "f4", ">f8", "g", "c16", "O")},
+    **{
+        dtype: COSTS.astype(dtype)
+        for dtype in ("i1", "i8", ">i4", "f2", "f4", ">f8", "g", "c16", "O")
+    },
     "inf": with_forbidden(np.inf),
     "nan": with_forbidden(np.nan),
     "none": with_forbidden(None, object).tolist(),
@@ -100,7 +103,10 @@ def test_instances_and_results_survive_pickle_and_json():
         (np.broadcast_to(1.0, (5001, 5001)), "5,001 coils are more than the limit of 5,000"),
         ("costs.txt", "cglseq.read opens a file"),
         (pd.DataFrame(COSTS, index=NAMES, columns=[*"abcd"]), "row label '007' is not among"),
-        (pd.DataFrame(COSTS, index=[*"abbd"], columns=[*"abbd"]), "'b' is at both position 1 and 2"),
+        (
+            pd.DataFrame(COSTS, index=[*"abbd"], columns=[*"abbd"]),
+            "'b' is at both position 1 and 2",
+        ),
     ],
 )
 def test_a_bad_matrix_is_named(costs, message):

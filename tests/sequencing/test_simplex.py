@@ -94,7 +94,9 @@ def test_agrees_with_highs_from_cold_and_warm_starts(seed, degenerate):
             column = entries(rows, whole.matrix[:, at])
             columns.append(simplex.add_column(whole.costs[at], (*whole.column_bounds[at],), column))
         for at in range(len(rows), height):
-            rows.append(simplex.add_row((*whole.row_bounds[at],), entries(columns, whole.matrix[at])))
+            rows.append(
+                simplex.add_row((*whole.row_bounds[at],), entries(columns, whole.matrix[at]))
+            )
         part = Programme(
             whole.costs[:width],
             whole.matrix[:height, :width],

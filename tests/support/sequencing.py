@@ -29,7 +29,9 @@ def random_campaign(rng, size, kind):
         costs = np.minimum(costs, costs.T)
     costs[rng.random(costs.shape) < rng.choice([0.0, 0.3, 0.6, 0.8])] = np.inf
     class_of = rng.permutation(np.r_[:classes, rng.integers(classes, size=size - classes)])
-    start, end = (int(coil) if rng.random() < 0.5 else None for coil in rng.permutation(size)[[0, -1]])
+    start, end = (
+        int(coil) if rng.random() < 0.5 else None for coil in rng.permutation(size)[[0, -1]]
+    )
     return costs[np.ix_(class_of, class_of)], start, end
 
 

@@ -179,3 +179,49 @@ fn contract_by_adjacency(edges: &[(usize, usize, f64)], size: usize, partition: 
     }
     partition.join(last_two.0, last_two.1);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Rng;
+
+    #[test]
+    fn finds_a_violated_set_exactly_when_there_is_one() {
+        const SIZE: usize = 9;
+        let mut rng = Rng::with_seed(0);
+        let mut violated_cases = 0;
+        for _ in 0..500 {
+            // A mix of cycle covers is balanced, with one unit through each vertex.
+            let mut support = Vec::new();
+            for weight in [0.5, 0.25, 0.25] {
+                let mut order: Vec<usize> = (0..SIZE).collect();
+                let (front, back) = order.split_at_mut(rng.usize(2..SIZE - 1));
+                rng.shuffle(front);
+                rng.shuffle(back);
+                let cut = if rng.u8(..4) == 0 { front.len() } else { SIZE };
+                for cycle in order
+                    .chunks(cut.max(SIZE - cut))
+                    .filter(|cycle| cycle.len() > 1)
+                {
+                    let arcs = crate::sequencing::model::arcs_of(cycle);
+                    support.extend(arcs.map(|(tail, head)| (tail, head, weight)));
+                }
+            }
+            let is_violated = |set: &VertexSet| {
+                let leaving = support
+                    .iter()
+                    .filter(|arc| set.contains(arc.0) && !set.contains(arc.1));
+                leaving.map(|arc| arc.2).sum::<f64>() < 0.99
+            };
+            let subset =
+                |bits: usize| VertexSet::new(SIZE, (0..SIZE).filter(|at| bits >> at & 1 == 1));
+            let exists = (1..(1 << SIZE) - 1).any(|bits| is_violated(&subset(bits)));
+            let mut found = light_cuts(SIZE, &support, &Control::unlimited());
+            found.retain(|set| set.len() < SIZE);
+            assert!(found.iter().all(is_violated));
+            assert_eq!(!found.is_empty(), exists);
+            violated_cases += usize::from(exists);
+        }
+        assert!((50..450).contains(&violated_cases));
+    }
+}

@@ -1,6 +1,8 @@
 //! The cheapest tour with a given number of breaks.
 
 mod cutting;
+#[cfg(test)]
+mod tests;
 
 use cutting::Verdict;
 
