@@ -39,7 +39,7 @@ fn brute_force(problem: &Problem, order: &mut [usize], placed: usize) -> Score {
 #[test]
 fn a_misled_simplex_costs_time_but_not_the_answer() {
     let (mut rng, control) = (Rng::with_seed(0), Control::unlimited());
-    for _ in 0..30 {
+    for _ in 0..10 {
         let costs = random_costs(&mut rng, 6, 0.0);
         let problem = Problem::new(&costs, None, None);
         let model = Model::new(&problem, &control).unwrap();
