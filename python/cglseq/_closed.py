@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cglseq._instance import Instance, assemble
+from cglseq._instance import Instance, from_normalised
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,5 +35,5 @@ def open_tour(
     costs[:copy, :copy] = instance.costs
     costs[:copy, copy] = instance.costs[:, anchor]
     costs[copy] = costs[anchor]
-    path = assemble(costs, None, None, None, None)
+    path = from_normalised(costs)
     return OpenedTour(path, anchor, copy) if end is None else OpenedTour(path, copy, anchor)

@@ -179,6 +179,14 @@ def assemble(
     return instance
 
 
+def from_normalised(costs: Matrix) -> Instance:
+    """A nameless instance that takes over a matrix derived from a valid one, unchecked."""
+    instance = Instance([[0]])
+    costs.flags.writeable = False
+    _set(instance, "costs", costs)
+    return instance
+
+
 def with_boundaries(instance: Instance, start: int | None, end: int | None) -> Instance:
     """The same instance with other boundary coils. The matrix is shared."""
     copy = object.__new__(Instance)

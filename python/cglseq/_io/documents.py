@@ -19,7 +19,7 @@ def dump_document(kind: str, version: int, fields: Mapping[str, Any]) -> str:
 def load_document(text: str | bytes, kind: str, version: int, source: str) -> dict[str, Any]:
     """The fields of a `cglseq.<kind>` document of at most this version."""
     try:
-        fields = json.loads(text, object_pairs_hook=_without_repeats)
+        fields = json.loads(text, object_pairs_hook=without_repeated_keys)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{source}: {place}: not valid JSON: {error.msg}") from None
@@ -41,7 +41,7 @@ def check_version(found: object, newest: int, source: str) -> None:
         )
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in pairs:
         if key in fields:

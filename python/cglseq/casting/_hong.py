@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cglseq._errors import InputError
 from cglseq._io.csv_table import number_in, read_table
-from cglseq._io.documents import _without_repeats
+from cglseq._io.documents import without_repeated_keys
 from cglseq._io.text import read_text
 from cglseq._values import at, list_of, name_of
 from cglseq.casting._instance import Instance
@@ -69,7 +69,7 @@ def _read_groups(path: Path, order_key: str, limit: int) -> dict[str, tuple[str,
     text = read_text(path, limit=limit)
     with at(path):
         try:
-            content = json.loads(text, object_pairs_hook=_without_repeats)
+            content = json.loads(text, object_pairs_hook=without_repeated_keys)
         except (ValueError, RecursionError) as error:
             raise InputError(f"not valid JSON: {error}") from None
         groups = dict(table_of("the file", content, MAX_CHARGES + 1, _members))
