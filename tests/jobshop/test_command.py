@@ -75,7 +75,7 @@ def test_ctrl_c_still_writes_the_best_so_far(cli, tmp_path, orders, monkeypatch)
 
 def test_names_stay_text_in_csv():
     result = jobshop.solve(jobshop.Instance([[{"@saw": 2}]], job_names=["=1+1"]))
-    assert result.to_csv().splitlines()[1] == "0,0,0,0,2,'=1+1,'@saw"
+    assert result.to_csv().splitlines()[1] == "0,0,0,0,2,'=1+1,'@saw,1"
 
 
 def test_the_chart_shows_machines_and_orders(cli, tmp_path, orders):

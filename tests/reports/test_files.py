@@ -40,8 +40,8 @@ def result():
 def test_csv(tmp_path, result):
     cglseq.write_report(INSTANCE, result, tmp_path / "a.csv")
     header, *rows = csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines())
-    assert [name.lstrip("'") for name in header] == HEADER
-    assert rows[0] == ["1", "'=1+1", "1250", "0.6", "soft", "#N/A", "", ""]
+    assert [name.lstrip("'") for name in header] == [*HEADER, "cglseq format"]
+    assert rows[0] == ["1", "'=1+1", "1250", "0.6", "soft", "#N/A", "", "", "1"]
     assert [row[6] for row in rows] == ["", "80", "200", "75"]
     assert not any(cell.startswith(tuple("=+-@")) for cell in itertools.chain(header, *rows))
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from cglseq._errors import InputError
+from cglseq._io.csv_version import check_version_cell
 from cglseq._io.files import FilePath
 from cglseq._io.text import read_text
 
@@ -31,6 +32,8 @@ def read_table(path: FilePath, columns: Sequence[str], limit: int) -> list[tuple
             cells, line = [cell.strip() for cell in row], skipped + reader.line_num
             if any(cells[len(header) :]):
                 raise InputError(f"{path}: line {line}: more cells than the header has")
+            if not rows:
+                check_version_cell(header, cells, f"{path}: line {line}")
             if any(cells):
                 rows.append((line, [cells[p] if p < len(cells) else "" for p in places]))
     except csv.Error as error:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from cglseq._errors import InputError
 from cglseq._instance import Instance
+from cglseq._io.csv_version import check_version_cell
 from cglseq._io.delimited import SEPARATORS, split_lines, text_grid
 from cglseq._io.documents import check_version
 from cglseq._io.files import MEGABYTE, FilePath, read_bytes
@@ -66,8 +67,8 @@ def split_coils(text: str, instance: Instance) -> list[str]:
 def _column(grid: Grid, headings: Iterable[str]) -> list[str]:
     rows = grid.rows()
     try:
-        for _, cells in itertools.islice(rows, _MOST_TITLE_ROWS):
-            names = [cell_text(trimmed(cell)) for cell in cells[:MAX_COILS]]
+        for _, header in itertools.islice(rows, _MOST_TITLE_ROWS):
+            names = [cell_text(trimmed(cell)) for cell in header[:MAX_COILS]]
             if found := next(filter(None, (matches(names, name) for name in headings)), None):
                 break
         else:
@@ -75,7 +76,12 @@ def _column(grid: Grid, headings: Iterable[str]) -> list[str]:
     except InputError:  # A quote that is broken under this separator may be whole under another.
         raise NothingHere("there is no column of coils") from None
     column = names.index(found[0])
-    cells = [trimmed(row.cells[column]) for row in rows if column < len(row.cells)]
+    cells: list[Any] = []
+    for row in rows:
+        if not cells:
+            texts = [cell_text(trimmed(cell)) for cell in row.cells[: len(names)]]
+            check_version_cell(names, texts, "the report")
+        cells += map(trimmed, row.cells[column : column + 1])
     return [cell_text(cell) for cell in cells if cell != ""]
 
 

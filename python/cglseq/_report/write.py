@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from cglseq._errors import InputError
 from cglseq._instance import Instance, as_instance
+from cglseq._io.csv_version import with_version
 from cglseq._io.files import FilePath, as_path, write_atomically
 from cglseq._io.table_output import TABLE_EXTENSIONS, write_tables
 from cglseq._report.findings import Findings
@@ -44,6 +45,8 @@ def write_report(
         write_atomically(path, report_json(schedule, findings) + "\n")
     elif extension == ".html":
         write_atomically(path, page_html(schedule, findings, str(title)))
+    elif extension == ".csv":
+        write_tables(path, {"Sequence": with_version(order_table(schedule))})
     else:
         table = schedule.instance._table
         names = [*(table.role_headings.values() if table else ()), "coil", "from", "to"]

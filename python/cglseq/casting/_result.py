@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self, get_args
 
 from cglseq._errors import InputError
 from cglseq._io.csv_output import csv_text
+from cglseq._io.csv_version import with_version
 from cglseq._io.documents import dump_document, load_document
 from cglseq._options import one_of, real_number, whole_number
 from cglseq._run import StopReason
@@ -69,7 +70,7 @@ class Result:
 
     def to_csv(self) -> str:
         """The operations, one to a row."""
-        return csv_text([Operation._fields, *self.operations])
+        return csv_text(with_version([Operation._fields, *self.operations]))
 
     @classmethod
     def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:

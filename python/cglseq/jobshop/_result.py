@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self, get_args
 
 from cglseq._errors import InputError
 from cglseq._io.csv_output import csv_text
+from cglseq._io.csv_version import with_version
 from cglseq._io.documents import dump_document, load_document
 from cglseq._options import one_of, real_number, whole_number
 from cglseq._run import StopReason
@@ -89,7 +90,7 @@ class Result:
                 by_index = dict(enumerate(names))
                 for row, operation in zip(rows, self.operations, strict=True):
                     row.append(by_index.get(getattr(operation, column), ""))
-        return csv_text([header, *rows])
+        return csv_text(with_version([header, *rows]))
 
     @classmethod
     def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:
