@@ -10,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from common import Case, cp_sat, data_folder, published_cases
 
 import cglseq
+from common import Case, cp_sat, data_folder, published_cases
 
 MEMORY_PROBE = """
 import sys, cglseq, common

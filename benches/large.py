@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import peak_megabytes
 
 import cglseq
+from common import peak_megabytes
 
 
 def own(path: Path, seconds: float) -> str:

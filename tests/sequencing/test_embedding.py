@@ -10,11 +10,11 @@ import threading
 
 import numpy as np
 import pytest
-from support.sequencing import assert_consistent, brute_force, hard_matrix, random_campaign
 
 import cglseq
 from cglseq._run import Run
 from cglseq._solve import METHODS
+from support.sequencing import assert_consistent, brute_force, hard_matrix, random_campaign
 
 HARD = hard_matrix(400)
 # Long enough that only the stop under test can be what ends the run.

@@ -6,6 +6,8 @@ import json
 import numpy as np
 import pytest
 from ortools.sat.python import cp_model
+
+import cglseq
 from support.sequencing import (
     COST_KINDS,
     assert_consistent,
@@ -14,8 +16,6 @@ from support.sequencing import (
     random_campaign,
     shuffled,
 )
-
-import cglseq
 
 
 def assert_proves(costs, start, end, violations, cost, tolerance=0.0, **options):

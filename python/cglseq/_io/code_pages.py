@@ -41,7 +41,11 @@ def guess_code_page(content: bytes, first_fault: int, expected: Iterable[str]) -
     def doubt(page: str) -> tuple[int, int, bool]:
         text = _PUNCTUATION.sub(" ", sample.decode(page, "replace"))
         missing = sum(word not in text.casefold() for word in words)
-        return missing, len(_UNLIKELY.findall(text)), mess.get(page, 1.0) > min(mess.values(), default=0) + 0.5
+        return (
+            missing,
+            len(_UNLIKELY.findall(text)),
+            mess.get(page, 1.0) > min(mess.values(), default=0) + 0.5,
+        )
 
     for page in sorted(_CODE_PAGES, key=doubt):
         try:

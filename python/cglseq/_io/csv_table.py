@@ -27,7 +27,7 @@ def read_table(path: FilePath, columns: Sequence[str], limit: int) -> list[tuple
         places = [header.index(column) for column in columns]
         body = io.StringIO(text.split("\n", skipped)[-1] if text.count("\n") >= skipped else "")
         reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
-        rows = []
+        rows: list[tuple[int, list[str]]] = []
         for row in reader:
             cells, line = [cell.strip() for cell in row], skipped + reader.line_num
             if any(cells[len(header) :]):
