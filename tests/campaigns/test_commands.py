@@ -97,12 +97,13 @@ def test_a_plan_guards_its_files_and_says_what_it_leaves_out(run_plan, tmp_path)
 
 def test_the_sample_plans_and_the_table(cli, samples, tmp_path):
     table = [samples / "week.csv", "--rules", samples / "line.toml"]
-    pinned = cli("chain", *table, "--start", "C019", "--last", "C040", "--json")[1]
+    pinned = cli("chain", *table, "--start", "C019", "--last", "C056", "--json")[1]
     planned = cli("chain", samples / "plans" / "week.toml", "--json")[1]
     results = [cglseq.ChainResult.from_json(text) for text in (pinned, planned)]
     assert (
-        results[0].sequence == results[1].sequence and results[0].campaigns[1].names[-1] == "C040"
+        results[0].sequence == results[1].sequence and results[0].campaigns[1].names[-1] == "C056"
     )
+    assert results[0].feasible
     page = tmp_path / "week.html"
     assert cli("chain", samples / "plans" / "separate.toml", "-o", page)[0] == 0
     assert "unchecked" in page.read_text(encoding="utf-8")
