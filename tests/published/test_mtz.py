@@ -1,12 +1,11 @@
 import itertools
 
+import highspy
 import numpy as np
 import pytest
 
 import cglseq
 from cglseq._io.mtz import mtz_model
-
-highspy = pytest.importorskip("highspy")
 
 
 def solve_model(folder, instance, start, end):

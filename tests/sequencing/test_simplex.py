@@ -40,7 +40,6 @@ def random_programme(rng, degenerate):
 def highs_optimum(programme):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
     for cost, bounds in zip(programme.costs, programme.column_bounds, strict=True):
         highs.addCol(cost, *bounds, 0, [], [])
     for row, bounds in zip(programme.matrix, programme.row_bounds, strict=True):
