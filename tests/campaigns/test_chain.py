@@ -99,6 +99,15 @@ def test_a_stopped_chain_is_whole_and_its_bound_is_honest():
         assert not result.optimal or result.cost == best.cost
 
 
+@pytest.mark.parametrize("seed", [6, 10, 12])
+def test_violations_go_within_a_few_solves_a_campaign(seed):
+    """So that a chain which is too hard to prove is still feasible when time runs out."""
+    week = cglseq.generate(25, campaigns=6, twins=False, seed=seed)
+    result = cglseq.chain(week, time_limit=None, threads=1)
+    assert result.baseline_violations > 0
+    assert min(entry.iteration for entry in result.history if entry.best_violations == 0) <= 3 * 6
+
+
 def test_cancel_and_ctrl_c_keep_the_best_so_far():
     costs, campaigns = hard_matrix(900), [range(300), range(300, 600), range(600, 900)]
     cancel = threading.Event()

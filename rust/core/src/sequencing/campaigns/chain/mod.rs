@@ -14,6 +14,7 @@ mod value;
 use crate::control::Control;
 use crate::sequencing::{Outcome, Problem, Score};
 use search::Search;
+use value::Unit;
 
 /// Coils that run without any others between them.
 #[derive(Clone, Debug)]
@@ -41,6 +42,11 @@ impl Campaign {
     }
 }
 
+/// Empty beyond either end of the chain.
+fn coils_of(campaigns: &[Campaign], index: usize) -> &[usize] {
+    campaigns.get(index).map_or(&[], |campaign| &campaign.coils)
+}
+
 /// The best chain, and what it is compared with.
 pub struct Chain {
     /// The campaigns' coils in running order, and what is proved about the whole.
@@ -58,7 +64,11 @@ pub fn solve(
     threads: usize,
     control: &Control,
 ) -> Chain {
-    match Search::new(problem, campaigns, seed, threads, control) {
+    let blocks = (0..campaigns.len()).flat_map(|index| {
+        [index, index + 1].map(|target| (coils_of(campaigns, index), coils_of(campaigns, target)))
+    });
+    let unit = Unit::of(problem, blocks, control);
+    match Search::new(problem, campaigns, unit, seed, threads, control) {
         Some(search) => search.run(),
         None => Chain {
             outcome: Outcome {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::bounds::{self, Surroundings, Table};
 use super::stage::{Answer, Pair, Query, Side, Stage};
 use super::value::{Unit, Value};
-use super::{Campaign, Chain};
+use super::{Campaign, Chain, coils_of};
 use crate::control::{Control, Progress};
 use crate::sequencing::{HistoryEntry, Outcome, Problem, Score};
 
@@ -19,6 +19,7 @@ const STOCKTAKES_IN_A_SWEEP: usize = 20;
 
 pub(super) struct Search<'a> {
     problem: &'a Problem<'a>,
+    campaigns: &'a [Campaign],
     control: &'a Control<'a>,
     unit: Unit,
     seed: u64,
@@ -26,6 +27,8 @@ pub(super) struct Search<'a> {
     stages: Vec<Stage<'a>>,
     tables: Vec<Table>,
     bound: Value,
+    /// Proved apart from `bound`, with costs ignored.
+    min_violations: i32,
     best: (Value, Vec<Pair>),
     solves: u64,
     history: Vec<HistoryEntry>,
@@ -36,21 +39,21 @@ impl<'a> Search<'a> {
     pub fn new(
         problem: &'a Problem<'a>,
         campaigns: &'a [Campaign],
+        unit: Unit,
         seed: u64,
         threads: usize,
         control: &'a Control<'a>,
     ) -> Option<Self> {
-        let coils = |index: usize| campaigns.get(index).map_or(&[][..], |c| &c.coils[..]);
-        let blocks = (0..campaigns.len())
-            .flat_map(|index| [index, index + 1].map(|target| (coils(index), coils(target))));
-        let unit = Unit::of(problem, blocks, control);
         let stages = campaigns.iter().enumerate().map(|(index, campaign)| {
-            let neighbours = (coils(index.wrapping_sub(1)), coils(index + 1));
+            let neighbours = [index.wrapping_sub(1), index + 1]
+                .map(|at| coils_of(campaigns, at))
+                .into();
             Stage::new(problem, unit, campaign, neighbours, control)
         });
         let stages: Vec<Stage> = stages.collect::<Option<_>>()?;
         Some(Self {
             problem,
+            campaigns,
             control,
             unit,
             seed,
@@ -59,6 +62,7 @@ impl<'a> Search<'a> {
             stages,
             tables: Vec::new(),
             bound: Value::ZERO,
+            min_violations: 0,
             solves: 0,
             history: Vec::new(),
         })
@@ -68,6 +72,7 @@ impl<'a> Search<'a> {
         let mut one_after_another = None;
         if self.solve_alone() {
             one_after_another = self.solve_in_turn();
+            self.mend_violations();
             self.polish();
             let swept = self.has_time_to_sweep() && self.sweep().is_some();
             self.close_gap(swept);
@@ -76,7 +81,7 @@ impl<'a> Search<'a> {
         Chain {
             outcome: Outcome {
                 sequence: self.sequence(&self.best.1),
-                min_violations: self.bound.violations as usize,
+                min_violations: self.bound.violations.max(self.min_violations) as usize,
                 lower_bound: self.lower_bound(),
                 optimal: self.is_proved(),
                 iterations: self.solves,
@@ -129,6 +134,47 @@ impl<'a> Search<'a> {
                 .map(|entry| earlier.link(exit, stage, entry))
                 .collect(),
         )
+    }
+
+    /// Finds the fewest violations with costs ignored, which takes far less time than the sweep.
+    fn mend_violations(&mut self) -> Option<()> {
+        if self.best.0.violations == self.bound.violations {
+            return None;
+        }
+        let pass = self.pass(SHARE_OF_A_PASS);
+        let (problem, campaigns) = (self.problem, self.campaigns);
+        let mut blind = Search::new(
+            problem,
+            campaigns,
+            Unit::BLIND,
+            self.seed,
+            self.threads,
+            &pass,
+        )?;
+        for (stage, own) in blind.stages.iter_mut().zip(&self.stages) {
+            for path in own.known.values() {
+                stage.record(path.order.clone());
+            }
+        }
+        if blind.solve_alone() {
+            blind.close_gap(false);
+        }
+        blind.take_stock();
+        self.min_violations = blind.bound.violations;
+        // The new orders keep their ends, but have yet to be made cheap.
+        let mut jobs = Vec::new();
+        for (index, &pair) in blind.best.1.iter().enumerate() {
+            let (stage, path) = (&mut self.stages[index], &blind.stages[index].known[&pair]);
+            if (stage.known.get(&pair))
+                .is_none_or(|own| own.value.violations > path.value.violations)
+            {
+                stage.record(path.order.clone());
+                jobs.push((index, Query::new(Side::Fixed(pair.0), Side::Fixed(pair.1))));
+            }
+        }
+        self.learn(&jobs, SHARE_OF_A_PASS);
+        self.take_stock();
+        Some(())
     }
 
     /// Solves each campaign between its neighbours in the best chain, which cannot make it worse.
@@ -275,7 +321,7 @@ impl<'a> Search<'a> {
     /// Solves side by side within `share` of the remaining time, and records the orders found.
     fn solve_all(&mut self, jobs: &[(usize, Query)], share: f64) -> Vec<Option<Answer>> {
         let workers = self.threads.min(jobs.len()).max(1);
-        let pass = (self.control).child(self.control.remaining().map(|time| time.mul_f64(share)));
+        let pass = self.pass(share);
         let next = AtomicUsize::new(0);
         let done = pass.run_workers(workers, |_| {
             let mut done = Vec::new();
@@ -302,6 +348,10 @@ impl<'a> Search<'a> {
             }
         }
         done.into_iter().map(|(_, answer)| answer).collect()
+    }
+
+    fn pass(&self, share: f64) -> Control<'a> {
+        (self.control).child(self.control.remaining().map(|time| time.mul_f64(share)))
     }
 
     fn take_stock(&mut self) {

@@ -76,10 +76,23 @@ impl Sub for Value {
 #[derive(Clone, Copy)]
 pub(super) struct Unit {
     shift: Option<f64>,
+    is_blind: bool,
 }
 
 impl Unit {
-    pub const AS_GIVEN: Self = Self { shift: None };
+    const AS_GIVEN: Self = Self::shifted(None);
+    /// Every allowed transition counts as zero, which leaves only the violations.
+    pub const BLIND: Self = Self {
+        shift: Some(1.0),
+        is_blind: true,
+    };
+
+    const fn shifted(shift: Option<f64>) -> Self {
+        Self {
+            shift,
+            is_blind: false,
+        }
+    }
 
     /// The unit for the transitions from each of some coils to each of some others.
     pub fn of<'a>(
@@ -100,12 +113,13 @@ impl Unit {
                 }
             }
         }
-        Self { shift: Some(shift) }
+        Self::shifted(Some(shift))
     }
 
     #[inline]
     pub fn count(self, cost: f64) -> f64 {
         match self.shift {
+            _ if self.is_blind && cost < f64::INFINITY => 0.0,
             Some(shift) if shift > 1.0 => (cost * shift).round(),
             _ => cost,
         }
