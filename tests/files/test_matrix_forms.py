@@ -243,6 +243,26 @@ def test_tiny_matrices(tmp_path, text, size):
     assert len(cglseq.read(save(tmp_path, text))) == size
 
 
+@pytest.mark.parametrize(
+    ("separator", "a", "b", "half"),
+    [
+        (", ", "a", "b", "0.5"),
+        (" , ", "a", "b", "0.5"),
+        (",", "Coil 1", "Coil 2", "0.5"),
+        (" ", "a", "b", "0,5"),
+    ],
+)
+def test_the_header_of_a_long_list_shows_its_separator(tmp_path, separator, a, b, half):
+    text = "\n".join(map(separator.join, [["from", "to", "cost"], [a, b, half], [b, a, "2"]]))
+    assert cglseq.read(save(tmp_path, text)) == Instance([[0, 0.5], [2, 0]], [a, b])
+
+
+@pytest.mark.parametrize("separator", "; ")
+def test_a_title_that_reads_like_the_header_of_a_list(tmp_path, separator):
+    text = "Cost from coil to coil\n" + "0;1\n2;0\n".replace(";", separator)
+    assert cglseq.read(save(tmp_path, text)) == Instance([[0, 1], [2, 0]])
+
+
 def test_long_list(tmp_path):
     pairs = [
         [a, b, COSTS[i][j]]
@@ -267,7 +287,7 @@ def test_long_list(tmp_path):
         ("a;b;1\na;b;2", "line 3: 'a' to 'b' has another cost in line 2"),
         ("a;;1", "line 2: a coil's name is missing"),
         ("a;b;much", "line 2: 'much' is not a number"),
-        ("a;b", "line 2: there are 2 cells"),
+        ("a;b", "line 2: the header has 3 cells, but this line has 2"),
         ("a;b;1,250", "line 2, column 3: '1,250' is ambiguous"),
     ],
 )

@@ -10,6 +10,7 @@ import numpy as np
 from cglseq._errors import InputError
 from cglseq._instance import Instance
 from cglseq._io.cost_rows import CostParser, cost_fault, needs_settling, settled_cost
+from cglseq._io.delimited import SPACES, text_grid
 from cglseq._io.grid import Cell, Grid, cell_text, trimmed
 from cglseq._io.notices import counted, notice, quoted
 from cglseq._matrix import MAX_COILS
@@ -33,7 +34,11 @@ class ListHeader(NamedTuple):
 
 
 def find_list_header(grid: Grid) -> ListHeader | None:
-    for number, cells in itertools.islice(grid.rows(), _MOST_TITLE_ROWS):
+    top = list(itertools.islice(grid.rows(), _MOST_TITLE_ROWS))
+    for place, (number, cells) in enumerate(top, 1):
+        below = top[place : place + 1]
+        if grid.separator == SPACES and any(len(row.cells) != len(cells) for row in below):
+            continue  # A title, such as "Cost from coil to coil".
         keys = [re.sub(r"[\W_]", "", str(cell)[:40].casefold()) for cell in cells[:50]]
         found = [[n for n, key in enumerate(keys) if words.fullmatch(key)] for words in _HEADINGS]
         if all(found):
@@ -43,6 +48,15 @@ def find_list_header(grid: Grid) -> ListHeader | None:
                 )
             width = max(n for n, cell in enumerate(cells, 1) if trimmed(cell) != "")
             return ListHeader(number, tuple(columns[0] for columns in found), width)
+    return None
+
+
+def list_separator(lines: list[str]) -> str | None:
+    """What parts the header of a list, whose rows hold too few numbers to tell by."""
+    top = [line[:1000].replace('"', "") for line in lines[:_MOST_TITLE_ROWS]]
+    for separator in (";", "\t", "|", ",", SPACES):
+        if find_list_header(text_grid("", top, separator)):
+            return separator
     return None
 
 
@@ -109,5 +123,5 @@ def read_long_list(grid: Grid, header: ListHeader, parser: CostParser) -> Instan
 def _fitted(cells: list[Cell], width: int, grid: Grid) -> list[Cell]:
     spills = any(trimmed(cell) != "" for cell in cells[width:])
     if grid.separator is not None and (spills or len(cells) < width):
-        raise InputError(f"there are {counted(len(cells), 'cell')}, but the header has {width}")
+        raise InputError(f"the header has {width} cells, but this line has {len(cells)}")
     return cells + [""] * (width - len(cells))

@@ -10,6 +10,7 @@ from cglseq._errors import InputError
 from cglseq._instance import Instance, instance_from_json
 from cglseq._io.delimited import matrix_separator, split_lines, text_grid
 from cglseq._io.files import MEGABYTE, FilePath, as_path, read_bytes
+from cglseq._io.long_list import list_separator
 from cglseq._io.matrix_grid import read_matrix
 from cglseq._io.matrix_layout import LABELS
 from cglseq._io.notices import errors_in
@@ -69,8 +70,8 @@ def read(
             return parse_tsplib(text, catsp=extension == ".catsp")
         lines, separator = split_lines(text)
         del text
-        grid = text_grid(source, lines, separator or matrix_separator(lines))
-        return read_matrix(grid, decimal, labels)
+        separator = separator or list_separator(lines) or matrix_separator(lines)
+        return read_matrix(text_grid(source, lines, separator), decimal, labels)
 
 
 def _npy_array(content: bytes) -> Any:
