@@ -3,13 +3,9 @@
 table    success rates and gaps with the published boundary coils
 check    the check against rustworkx, and an ant with it against one without, on cgl_114
 threads  the gain from a second thread
-limits   how closely the time limit and Ctrl-C are kept on generated campaigns
 """
 
 import argparse
-import os
-import signal
-import threading
 import time
 from collections.abc import Callable
 from functools import partial
@@ -139,27 +135,8 @@ def threads(arguments: argparse.Namespace) -> None:
         print(f"{method:9} two threads are {times['1'] / times['2']:.2f}× as fast as one")
 
 
-def limits(arguments: argparse.Namespace) -> None:
-    instance = cglseq.generate(arguments.coils, seed=0)
-    for method in arguments.methods:
-        run = partial(cglseq.solve, instance, method=method, params={"level": arguments.level})
-        figures = []
-        for limit in (0.05, 0.3, 1.0):
-            began = time.perf_counter()
-            result = run(time_limit=limit)
-            late = (time.perf_counter() - began - limit) * 1e3
-            figures.append(f"{limit} s {late:+.0f} ms ({len(result.violations)} violations)")
-        began = time.perf_counter()
-        threading.Timer(1.0, os.kill, (os.getpid(), signal.SIGINT)).start()
-        try:
-            run(time_limit=60)
-        except cglseq.Interrupted:
-            figures.append(f"Ctrl-C {(time.perf_counter() - began - 1.0) * 1e3:+.0f} ms")
-        print(f"{method:9}", ", ".join(figures))
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (table, check, threads, limits)}
+    parts = {part.__name__: part for part in (table, check, threads)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -169,7 +146,6 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=30, help="for table")
     parser.add_argument("--time-limit", type=float, default=0.25, help="for table")
     parser.add_argument("--output", help="for table: a CSV file of the runs, which is resumed")
-    parser.add_argument("--coils", type=int, default=5000, help="for limits")
     arguments = parser.parse_args()
     parts[arguments.part](arguments)
 

@@ -10,7 +10,6 @@ its own.
 import argparse
 import csv
 import multiprocessing
-import resource
 import tempfile
 import time
 import zipfile
@@ -24,6 +23,7 @@ import numpy as np
 import cglseq
 from cglseq._generate import rules_text
 from cglseq._io.table_output import write_tables
+from common import peak_megabytes
 
 Job = Callable[[], object]
 Case = tuple[str, Job, Job | None]
@@ -33,14 +33,6 @@ def measure(job: Job) -> tuple[float, float]:
     started = time.perf_counter()
     job()
     return time.perf_counter() - started, peak_megabytes()
-
-
-def peak_megabytes() -> float:
-    # On Linux, getrusage would report the parent's peak where that is higher.
-    status = Path("/proc/self/status")
-    if status.exists():
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1000
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def in_fresh_process(job: Job) -> tuple[float, float]:
