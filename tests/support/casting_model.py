@@ -45,8 +45,9 @@ def _all_values(instance: Instance, schedule: Result) -> list[int]:
             model.add(start == _scaled(operation.start))
             model.add(chosen[operation.machine] == 1)
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = 10
-    assert solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    solver.parameters.max_time_in_seconds = 300  # A plant-size day takes about 10 s.
+    status = solver.status_name(solver.solve(model))
+    assert status in ("OPTIMAL", "FEASIBLE"), f"completing the hint ended {status}"
     return list(solver.response_proto.solution)
 
 
