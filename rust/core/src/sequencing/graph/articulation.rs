@@ -75,19 +75,25 @@ impl<const W: usize> Articulation<W> {
     }
 
     /// Coils that have left make no new articulation coil if their neighbours lie in one block.
+    /// Two twins that stay see to that.
     fn cuts_hold_for(&self, graph: &Graph<W>, component: Set<W>) -> bool {
         component.is_subset(&self.known) && {
             let mut touched = Set::EMPTY;
-            (self.known - component).for_each(|coil| touched |= neighbours(graph, coil));
+            (self.known - component).for_each(|coil| {
+                if !(graph.twins[coil] & component).has_several() {
+                    touched |= neighbours(graph, coil);
+                }
+            });
             lie_in_one_block(graph, component, touched & component)
         }
     }
 
     /// Hopcroft and Tarjan's search. False if some coil parts the component in three or more.
+    /// Twins are entered as one coil, which parts nothing.
     fn find_cuts(&mut self, graph: &Graph<W>, component: Set<W>, root: usize) -> bool {
         let enter = |coil, unseen: &mut Set<W>| {
             let earlier = component - *unseen;
-            unseen.remove(coil);
+            *unseen = *unseen - graph.twins[coil];
             Frame {
                 coil,
                 earlier,
@@ -110,7 +116,8 @@ impl<const W: usize> Articulation<W> {
             };
             // The root's last subtree is the other side of its cut, if it has one.
             let is_last = self.path.is_empty() && unseen.is_empty();
-            if !is_last && !frame.reach.intersects(&parent.earlier) {
+            let cuts_off = !is_last && !frame.reach.intersects(&parent.earlier);
+            if cuts_off && !(graph.twins[parent.coil] & component).has_several() {
                 if parent.cuts {
                     return false;
                 }

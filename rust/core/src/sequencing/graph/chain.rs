@@ -57,7 +57,11 @@ impl<const W: usize> Chain<W> {
                 return false;
             }
             if index > lowest {
-                entries = link.next & union_of(&graph.successors, exits);
+                // A lone coil, as a fixed end is, follows every exit.
+                entries = match link.next.has_several() {
+                    true => link.next & union_of(&graph.successors, exits),
+                    false => link.next,
+                };
             }
         }
         true

@@ -45,7 +45,7 @@ impl<const W: usize> Components<W> {
         let index = (self.sets.iter().rposition(|set| set.contains(coil)))
             .expect("the coil is in a component");
         let rest = self.sets[index].without(coil);
-        if holds_without(graph, coil, rest) {
+        if graph.twins[coil].intersects(&rest) || holds_without(graph, coil, rest) {
             self.sets[index] = rest;
             return Split { index, parts: 1 };
         }

@@ -21,6 +21,9 @@ use crate::control::Control;
 pub(crate) struct Graph<const W: usize> {
     pub successors: Vec<Set<W>>,
     pub predecessors: Vec<Set<W>>,
+    /// For each coil, itself and those with arcs both ways to it and the same arcs otherwise.
+    /// Any path through the coil can go through one of these instead.
+    pub twins: Vec<Set<W>>,
     pub start: Option<usize>,
     pub end: Option<usize>,
 }
@@ -40,8 +43,10 @@ impl<const W: usize> Graph<W> {
             }
             successors[from] = row;
         }
+        let predecessors = Set::transposed(&successors);
         Some(Self {
-            predecessors: Set::transposed(&successors),
+            twins: twins(&successors, &predecessors),
+            predecessors,
             successors,
             start: problem.start,
             end: problem.end,
@@ -51,6 +56,20 @@ impl<const W: usize> Graph<W> {
     pub fn size(&self) -> usize {
         self.successors.len()
     }
+}
+
+fn twins<const W: usize>(successors: &[Set<W>], predecessors: &[Set<W>]) -> Vec<Set<W>> {
+    let arcs: Vec<_> = (0..successors.len())
+        .map(|coil| [successors, predecessors].map(|rows| rows[coil] | Set::only(coil)))
+        .collect();
+    let mut coils: Vec<_> = (0..arcs.len()).collect();
+    coils.sort_unstable_by_key(|&coil| &arcs[coil]);
+    let mut twins = vec![Set::EMPTY; arcs.len()];
+    for members in coils.chunk_by(|&one, &other| arcs[one] == arcs[other]) {
+        let class = members.iter().copied().collect();
+        members.iter().for_each(|&coil| twins[coil] = class);
+    }
+    twins
 }
 
 /// A check of `problem` with its start coil, if any, already placed.

@@ -5,6 +5,17 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 const BITS: usize = 128;
 
+/// Each single bit. Looking one up is quicker than a 128-bit shift.
+static BIT: [u128; BITS] = {
+    let mut bits = [1; BITS];
+    let mut index = 1;
+    while index < BITS {
+        bits[index] <<= index;
+        index += 1;
+    }
+    bits
+};
+
 /// Calls `function::<W>(arguments)` with the least width that holds `size` coils.
 macro_rules! with_width {
     ($size:expr, $function:ident($($argument:expr),*)) => {
@@ -20,7 +31,7 @@ macro_rules! with_width {
 pub(crate) use with_width;
 
 /// A set of coils numbered below `128 * W`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Set<const W: usize>([u128; W]);
 
 impl<const W: usize> Set<W> {
@@ -74,12 +85,12 @@ impl<const W: usize> Set<W> {
 
     #[inline]
     pub fn insert(&mut self, coil: usize) {
-        self.0[Self::word_of(coil)] |= 1 << (coil % BITS);
+        self.0[Self::word_of(coil)] |= BIT[coil % BITS];
     }
 
     #[inline]
     pub fn remove(&mut self, coil: usize) {
-        self.0[Self::word_of(coil)] &= !(1 << (coil % BITS));
+        self.0[Self::word_of(coil)] &= !BIT[coil % BITS];
     }
 
     #[inline]
@@ -90,7 +101,7 @@ impl<const W: usize> Set<W> {
 
     #[inline]
     pub fn contains(&self, coil: usize) -> bool {
-        self.0[Self::word_of(coil)] >> (coil % BITS) & 1 != 0
+        self.0[Self::word_of(coil)] & BIT[coil % BITS] != 0
     }
 
     #[inline]

@@ -15,7 +15,22 @@ fn random_costs(rng: &mut Rng, size: usize, density: f64) -> Vec<f64> {
             }
         }
     }
+    if rng.bool() {
+        for _ in 0..size / 2 {
+            make_twin(&mut costs, size, rng.usize(..size), rng.usize(..size));
+        }
+    }
     costs
+}
+
+fn make_twin(costs: &mut [f64], size: usize, coil: usize, model: usize) {
+    for other in (0..size).filter(|&other| other != coil) {
+        let [to, from] = match other == model {
+            true => [1.0; 2],
+            false => [costs[model * size + other], costs[other * size + model]],
+        };
+        (costs[coil * size + other], costs[other * size + coil]) = (to, from);
+    }
 }
 
 /// Calls `examine` with the unplaced coils after each of many random pushes and pops.
@@ -92,7 +107,7 @@ fn assert_components(problem: &Problem, check: &dyn SurrogateCheck, unplaced: &[
 
 #[test]
 fn the_incremental_decomposition_equals_one_from_scratch() {
-    for_small_problems(1, 400, |rng, problem| {
+    for_small_problems(1, 800, |rng, problem| {
         walk(rng, problem, Level::Paper, 30, |check, unplaced| {
             assert_components(problem, check, unplaced);
         });
@@ -111,7 +126,7 @@ fn the_incremental_decomposition_equals_one_from_scratch() {
 fn no_level_rejects_a_completable_coil() {
     for level in [Level::Paper, Level::Strong] {
         let mut completions = 0;
-        for_small_problems(3, 2000, |rng, problem| {
+        for_small_problems(3, 4000, |rng, problem| {
             walk(rng, problem, level, 20, |check, unplaced| {
                 let last = check.sequence().last().copied();
                 for &coil in unplaced {
@@ -132,7 +147,7 @@ fn a_verdict_does_not_depend_on_the_steps_before_it() {
         look_ahead: true,
         incremental: false,
     };
-    for case in 0..300 {
+    for case in 0..600 {
         let rng = &mut stream(4, case);
         let size = rng.usize(5..20);
         let costs = random_costs(rng, size, 3.5 / size as f64);
