@@ -71,6 +71,35 @@ impl Network {
         self.vertices[node as usize].time
     }
 
+    /// For a node that has no arcs yet.
+    pub fn set_time(&mut self, node: Node, time: Time) {
+        self.vertices[node as usize].time = time;
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.vertices.len()
+    }
+
+    /// The flow on all arcs from one node to another.
+    pub fn flow(&self, from: Node, to: Node) -> i64 {
+        let (mut index, mut flow) = (self.vertices[to as usize].first_edge, 0);
+        while let Some(edge) = self.edges.get(index as usize) {
+            flow += edge.capacity * i64::from((index & 1 == 1) & (edge.to == from));
+            index = edge.next;
+        }
+        flow
+    }
+
+    /// For each node, the flow that enters it less the flow that leaves.
+    pub fn net_inflows(&self) -> Vec<i64> {
+        let mut inflows = vec![0; self.vertices.len()];
+        for arc in self.edges.chunks_exact(2) {
+            inflows[arc[0].to as usize] += arc[1].capacity;
+            inflows[arc[1].to as usize] -= arc[1].capacity;
+        }
+        inflows
+    }
+
     pub fn add_node(&mut self, time: Time) -> Node {
         self.work += 1;
         self.vertices.push(Vertex {

@@ -49,6 +49,8 @@ enum Move {
 struct Climber<'a> {
     decoder: Decoder<'a>,
     timing: Timing<'a>,
+    /// The repair of `best`, from which later repairs start.
+    best_timing: Timing<'a>,
     encoding: Encoding,
     /// What `encoding` decodes to, before the repair.
     draft: Schedule,
@@ -75,6 +77,7 @@ pub fn two_stage(
     let mut climber = Climber {
         decoder: Decoder::new(problem, params.margin),
         timing: Timing::new(problem),
+        best_timing: Timing::new(problem),
         encoding: first_encoding(problem, &groups, rng),
         draft: Schedule::castings_only(problem),
         trial: Schedule::default(),
@@ -168,20 +171,27 @@ impl Climber<'_> {
         if !(self.decoder).decode(&self.encoding, unchanged, &mut self.trial, control) {
             return false;
         }
-        let loaded = self.timing.load(&self.trial, &[], control);
-        let Some(broken) = loaded.filter(|&broken| broken <= self.broken) else {
-            return false;
-        };
-        if broken == 0 {
-            let solved = self.timing.optimise(self.cost - 1, control);
-            // A first repair that was cut short still has feasible times.
-            if !solved && self.best.is_some() {
+        if self.best.is_some() {
+            let cost = (self.timing).optimise_from(&self.best_timing, &self.trial, control);
+            if cost.is_none_or(|cost| cost >= self.cost) {
                 return false;
             }
+        } else {
+            let loaded = self.timing.load(&self.trial, &[], control);
+            let Some(broken) = loaded.filter(|&broken| broken <= self.broken) else {
+                return false;
+            };
+            self.broken = broken;
+            if broken == 0 {
+                // A first repair that is cut short still has feasible times.
+                self.timing.optimise(ANY_COST, control);
+            }
+        }
+        if self.broken == 0 {
             let schedule = self.best.insert(self.timing.schedule());
             self.cost = schedule.cost(self.timing.problem);
+            std::mem::swap(&mut self.timing, &mut self.best_timing);
         }
-        self.broken = broken;
         std::mem::swap(&mut self.draft, &mut self.trial);
         true
     }

@@ -1,5 +1,7 @@
 //! The best times for given machines and given orders on the resources.
 
+mod warm_start;
+
 use super::network::{Network, Node};
 use super::problem::Problem;
 use super::schedule::{Schedule, Visit};
@@ -53,10 +55,14 @@ impl<'a> Timing<'a> {
     /// Takes over `draft` without the charges `left_out`, and makes its times feasible.
     /// Returns how many constraints had to be dropped for that, or nothing if stopped.
     pub fn load(&mut self, draft: &Schedule, left_out: &[usize], control: &Control) -> Option<u32> {
-        self.add_nodes(draft, left_out);
-        self.add_route_arcs();
-        self.add_resource_arcs();
-        self.add_caster_arcs();
+        self.list_constraints(draft, left_out);
+        self.unmet.retain(|&(from, to, length)| {
+            let is_met = self.network.time(from) + length <= self.network.time(to);
+            if is_met {
+                self.network.add_arc(from, to, length, 0);
+            }
+            !is_met
+        });
         let mut dropped = 0;
         for (index, &(from, to, length)) in self.unmet.iter().enumerate() {
             if index % 16 == 15 && control.should_stop() {
@@ -145,6 +151,14 @@ impl<'a> Timing<'a> {
         waits.sum()
     }
 
+    /// Leaves the network with the draft's times and no arcs, and every constraint in `unmet`.
+    fn list_constraints(&mut self, draft: &Schedule, left_out: &[usize]) {
+        self.add_nodes(draft, left_out);
+        self.constrain_routes();
+        self.constrain_resources();
+        self.constrain_casters();
+    }
+
     fn add_nodes(&mut self, draft: &Schedule, left_out: &[usize]) {
         self.network.clear();
         self.unmet.clear();
@@ -162,7 +176,7 @@ impl<'a> Timing<'a> {
         }
     }
 
-    fn add_route_arcs(&mut self) {
+    fn constrain_routes(&mut self) {
         self.queues.iter_mut().for_each(Vec::clear);
         for charge in 0..self.chains.len() {
             for place in (1..self.chains[charge].len()).rev() {
@@ -178,7 +192,7 @@ impl<'a> Timing<'a> {
         }
     }
 
-    fn add_resource_arcs(&mut self) {
+    fn constrain_resources(&mut self) {
         for resource in 0..self.queues.len() {
             let mut queue = std::mem::take(&mut self.queues[resource]);
             queue.sort_by_key(|hold| self.network.time(hold.start));
@@ -194,7 +208,7 @@ impl<'a> Timing<'a> {
         }
     }
 
-    fn add_caster_arcs(&mut self) {
+    fn constrain_casters(&mut self) {
         for (index, charge) in self.problem.charges.iter().enumerate() {
             let node = self.chains[index][0].1;
             if self.chains[index].len() == 1 {
@@ -212,10 +226,6 @@ impl<'a> Timing<'a> {
     }
 
     fn constrain(&mut self, from: Node, to: Node, length: Time) {
-        if self.network.time(from) + length <= self.network.time(to) {
-            self.network.add_arc(from, to, length, 0);
-        } else {
-            self.unmet.push((from, to, length));
-        }
+        self.unmet.push((from, to, length));
     }
 }
