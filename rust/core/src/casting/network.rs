@@ -71,6 +71,11 @@ impl Network {
         self.vertices[node as usize].time
     }
 
+    /// By how much the times exceed what an arc asks; negative if they do not meet it.
+    pub fn slack(&self, from: Node, to: Node, length: Time) -> Time {
+        self.time(to) - self.time(from) - length
+    }
+
     /// For a node that has no arcs yet.
     pub fn set_time(&mut self, node: Node, time: Time) {
         self.vertices[node as usize].time = time;
@@ -133,7 +138,7 @@ impl Network {
     pub fn require(&mut self, from: Node, to: Node, length: Time, limit: Cost) -> bool {
         let arc = self.edges.len() as u32;
         self.add_arc(from, to, length, 0);
-        let mut shortfall = self.time(from) + length - self.time(to);
+        let mut shortfall = -self.slack(from, to, length);
         while shortfall > 0 {
             self.demand(from, 1);
             let stopped = self.delay(to, shortfall);

@@ -56,13 +56,7 @@ impl<'a> Timing<'a> {
     /// Returns how many constraints had to be dropped for that, or nothing if stopped.
     pub fn load(&mut self, draft: &Schedule, left_out: &[usize], control: &Control) -> Option<u32> {
         self.list_constraints(draft, left_out);
-        self.unmet.retain(|&(from, to, length)| {
-            let is_met = self.network.time(from) + length <= self.network.time(to);
-            if is_met {
-                self.network.add_arc(from, to, length, 0);
-            }
-            !is_met
-        });
+        self.add_met_arcs(|_, _| 0);
         let mut dropped = 0;
         for (index, &(from, to, length)) in self.unmet.iter().enumerate() {
             if index % 16 == 15 && control.should_stop() {
@@ -91,17 +85,22 @@ impl<'a> Timing<'a> {
             self.network.demand(chain[0].1, weights.waiting);
             self.sources.push(chain[chain.len() - 1].1);
         }
+        self.supply_sources(|_| weights.waiting, control) && self.network.cost <= limit
+    }
+
+    /// Sends each source's `amount` to the demands, and sets the cost. False if stopped.
+    fn supply_sources(&mut self, amount: impl Fn(Node) -> i64, control: &Control) -> bool {
         // Flow runs forwards in time, so late sources have few demands to choose from.
         (self.sources).sort_unstable_by_key(|&node| -self.network.time(node));
         for (count, &source) in self.sources.iter().enumerate() {
             if count % 8 == 7 && control.should_stop() {
                 return false;
             }
-            self.network.supply(source, weights.waiting);
+            self.network.supply(source, amount(source));
             self.network.commit();
         }
-        self.network.cost = weights.cost(self.makespan(), self.waiting());
-        self.network.cost <= limit
+        self.network.cost = self.problem.weights.cost(self.makespan(), self.waiting());
+        true
     }
 
     /// The current times.
@@ -157,6 +156,18 @@ impl<'a> Timing<'a> {
         self.constrain_routes();
         self.constrain_resources();
         self.constrain_casters();
+    }
+
+    /// Moves the constraints that the times meet into the network, the tight ones with `flow`.
+    fn add_met_arcs(&mut self, flow: impl Fn(Node, Node) -> i64) {
+        self.unmet.retain(|&(from, to, length)| {
+            let slack = self.network.slack(from, to, length);
+            if slack >= 0 {
+                let flow = if slack == 0 { flow(from, to) } else { 0 };
+                self.network.add_arc(from, to, length, flow);
+            }
+            slack < 0
+        });
     }
 
     fn add_nodes(&mut self, draft: &Schedule, left_out: &[usize]) {

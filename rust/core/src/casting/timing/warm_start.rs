@@ -21,9 +21,8 @@ impl Timing<'_> {
         let counterparts = self.take_times(similar);
         self.take_flow(similar, &counterparts);
         // Meeting the largest shortfalls tends to meet small ones too.
-        (self.unmet).sort_unstable_by_key(|&(from, to, length)| {
-            self.network.time(to) - self.network.time(from) - length
-        });
+        (self.unmet)
+            .sort_unstable_by_key(|&(from, to, length)| self.network.slack(from, to, length));
         for (count, &(from, to, length)) in self.unmet.iter().enumerate() {
             let stopped = count % 8 == 7 && control.should_stop();
             if stopped || !self.network.require(from, to, length, ANY_COST) {
@@ -31,9 +30,7 @@ impl Timing<'_> {
             }
             self.network.commit();
         }
-        self.balance_flow(control)?;
-        self.network.cost = self.problem.weights.cost(self.makespan(), self.waiting());
-        Some(self.network.cost)
+        self.balance_flow(control).then_some(self.network.cost)
     }
 
     /// Returns each node's counterpart in `similar`. Those without one start just in time.
@@ -73,24 +70,15 @@ impl Timing<'_> {
         let weights = self.problem.weights;
         // More than this would run in circles, and could grow from one draft to the next.
         let most = weights.makespan + weights.waiting * self.chains.len() as i64;
-        self.unmet.retain(|&(from, to, length)| {
-            let slack = self.network.time(to) - self.network.time(from) - length;
-            let flow = match (
-                slack,
-                counterparts[from as usize],
-                counterparts[to as usize],
-            ) {
-                (..0, _, _) => return true,
-                (0, Some(from), Some(to)) => similar.network.flow(from, to).min(most),
-                _ => 0,
-            };
-            self.network.add_arc(from, to, length, flow);
-            false
+        let counterpart = |node: Node| counterparts[node as usize];
+        self.add_met_arcs(|from, to| match (counterpart(from), counterpart(to)) {
+            (Some(from), Some(to)) => similar.network.flow(from, to).min(most),
+            _ => 0,
         });
     }
 
-    /// Sends what the flow lacks of the objective's, from the latest node to the earliest.
-    fn balance_flow(&mut self, control: &Control) -> Option<()> {
+    /// Sends what the flow lacks of the objective's. False if stopped.
+    fn balance_flow(&mut self, control: &Control) -> bool {
         let weights = self.problem.weights;
         let mut surplus = self.network.net_inflows();
         let waits = (self.chains.iter()).map(|c| (c[c.len() - 1].1, c[0].1, weights.waiting));
@@ -106,15 +94,7 @@ impl Timing<'_> {
                 1.. => self.sources.push(node),
             }
         }
-        (self.sources).sort_unstable_by_key(|&node| -self.network.time(node));
-        for (count, &source) in self.sources.iter().enumerate() {
-            if count % 8 == 7 && control.should_stop() {
-                return None;
-            }
-            self.network.supply(source, surplus[source as usize]);
-            self.network.commit();
-        }
-        Some(())
+        self.supply_sources(|source| surplus[source as usize], control)
     }
 }
 
