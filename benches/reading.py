@@ -21,8 +21,8 @@ from pathlib import Path
 import numpy as np
 
 import cglseq
-from cglseq._generate import rules_text
-from cglseq._io.table_output import write_tables
+from cglseq._files.table_output import write_tables
+from cglseq._sequencing.generate import rules_text
 from common import peak_megabytes
 
 Job = Callable[[], object]

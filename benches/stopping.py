@@ -8,7 +8,7 @@ import time
 import numpy as np
 
 import cglseq
-from cglseq._solve import METHODS
+from cglseq._sequencing.solve.solving import METHODS
 
 
 def overrun(costs: np.ndarray, method: str, limit: float) -> float:

@@ -3,13 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from cglseq import _old_names
+from cglseq._base.errors import CglseqError, InputError, InternalError, Interrupted
+from cglseq._base.run import Progress
 from cglseq._core import __version__
-from cglseq._errors import CglseqError, InputError, InternalError, Interrupted
-from cglseq._evaluate import Evaluation, evaluate
-from cglseq._instance import Instance
-from cglseq._result import Result
-from cglseq._run import Progress
-from cglseq._solve import solve
+from cglseq._sequencing.model.evaluate import Evaluation, evaluate
+from cglseq._sequencing.model.instance import Instance
+from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.solve.solving import solve
 
 if TYPE_CHECKING:
     from cglseq import bench as bench
@@ -18,15 +19,19 @@ if TYPE_CHECKING:
     from cglseq import jobshop as jobshop
     from cglseq import plot as plot
     from cglseq import torpedo as torpedo
-    from cglseq._batch import solve_many
-    from cglseq._campaigns import ChainResult, chain
-    from cglseq._diagnosis import Explanation, Repair, explain, repair
-    from cglseq._generate import generate
-    from cglseq._io.read import read
-    from cglseq._io.write import write
-    from cglseq._published import AntParams, reconstruct_intervals
-    from cglseq._report.write import write_report
-    from cglseq._tables import from_table
+    from cglseq._sequencing.diagnosis.explaining import explain
+    from cglseq._sequencing.diagnosis.repairing import repair
+    from cglseq._sequencing.diagnosis.results import Explanation, Repair
+    from cglseq._sequencing.formats.from_table import from_table
+    from cglseq._sequencing.formats.read import read
+    from cglseq._sequencing.formats.write import write
+    from cglseq._sequencing.generate import generate
+    from cglseq._sequencing.model.chain_result import ChainResult
+    from cglseq._sequencing.report.write import write_report
+    from cglseq._sequencing.solve.batch import solve_many
+    from cglseq._sequencing.solve.chaining import chain
+    from cglseq._sequencing.solve.intervals import reconstruct_intervals
+    from cglseq._sequencing.solve.published.params import AntParams
 
 __all__ = [
     "AntParams",
@@ -56,23 +61,25 @@ __all__ = [
     "write_report",
 ]
 
+_old_names.install()
+
 # Loaded on first use, so that `import cglseq` stays light.
 _SUBMODULES = ("bench", "casting", "feasibility", "jobshop", "plot", "torpedo")
 _HOME_OF = {
-    "AntParams": "_published",
-    "ChainResult": "_campaigns",
-    "Explanation": "_diagnosis",
-    "Repair": "_diagnosis",
-    "chain": "_campaigns",
-    "explain": "_diagnosis",
-    "from_table": "_tables",
-    "generate": "_generate",
-    "read": "_io.read",
-    "reconstruct_intervals": "_published",
-    "repair": "_diagnosis",
-    "solve_many": "_batch",
-    "write": "_io.write",
-    "write_report": "_report.write",
+    "AntParams": "_sequencing.solve.published.params",
+    "ChainResult": "_sequencing.model.chain_result",
+    "Explanation": "_sequencing.diagnosis.results",
+    "Repair": "_sequencing.diagnosis.results",
+    "chain": "_sequencing.solve.chaining",
+    "explain": "_sequencing.diagnosis.explaining",
+    "from_table": "_sequencing.formats.from_table",
+    "generate": "_sequencing.generate",
+    "read": "_sequencing.formats.read",
+    "reconstruct_intervals": "_sequencing.solve.intervals",
+    "repair": "_sequencing.diagnosis.repairing",
+    "solve_many": "_sequencing.solve.batch",
+    "write": "_sequencing.formats.write",
+    "write_report": "_sequencing.report.write",
 }
 
 if not TYPE_CHECKING:

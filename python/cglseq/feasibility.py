@@ -5,10 +5,17 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cglseq._base.errors import InputError
+from cglseq._base.options import one_of
 from cglseq._core.feasibility import Check
-from cglseq._errors import InputError
-from cglseq._instance import Coil, Instance, as_instance, boundary_indices, coil_index, coil_label
-from cglseq._options import one_of
+from cglseq._sequencing.model.instance import (
+    Coil,
+    Instance,
+    as_instance,
+    boundary_indices,
+    coil_index,
+    coil_label,
+)
 
 __all__ = ["SurrogateCheck"]
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cglseq._errors import InputError
-from cglseq._figures import get_axes
-from cglseq._instance import Instance, as_instance
-from cglseq._io.notices import listing
-from cglseq._report.schedule import Profile, Schedule, cost_profile, shrunk_matrix
-from cglseq._result import HistoryEntry, Result
-from cglseq._tables.headings import matches
+from cglseq._base.errors import InputError
+from cglseq._base.notices import listing
+from cglseq._files.figures import get_axes
+from cglseq._sequencing.model.instance import Instance, as_instance
+from cglseq._sequencing.model.result import HistoryEntry, Result
+from cglseq._sequencing.model.tables.headings import matches
+from cglseq._sequencing.report.schedule import Profile, Schedule, cost_profile, shrunk_matrix
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

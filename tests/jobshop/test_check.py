@@ -3,7 +3,7 @@ import dataclasses
 import pytest
 
 from cglseq import jobshop
-from cglseq._errors import InputError
+from cglseq._base.errors import InputError
 
 SHOP = jobshop.Instance([[{0: 4, 1: 5}, {1: 3}], [{0: 2}]], priorities=[3, 1])
 GOOD = [(0, 0, 0, 0, 4), (0, 1, 1, 4, 7), (1, 0, 0, 4, 6)]

@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from cglseq import jobshop
-from cglseq._errors import Interrupted
+from cglseq._base.errors import Interrupted
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cglseq import jobshop
-from cglseq._errors import InputError
+from cglseq._base.errors import InputError
 from cglseq.jobshop._fjs import parse_fjs
 
 SHOP = jobshop.Instance([[{0: 4, 2: 5}, {1: 3}], [{2: 2.5}]])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cglseq import jobshop
-from cglseq._errors import InputError
+from cglseq._base.errors import InputError
 from cglseq.jobshop import Instance, Order, from_orders
 
 CATALOGUE = {"cut": {1: {"saw": 3, "laser": 2}, 2: {"saw": 5}}, "coat": {"oil": {"booth": 1}}}

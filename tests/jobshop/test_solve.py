@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from cglseq import jobshop
-from cglseq._errors import InputError, Interrupted
+from cglseq._base.errors import InputError, Interrupted
 from support.jobshop_cases import cp_sat_optimum, order_example, random_shop
 
 METHODS = ["auto", "firefly", "firefly-init", "firefly-ls"]

@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Sequence
 
 from cglseq import __version__
+from cglseq._base.errors import CglseqError, InputError
 from cglseq._cli.common import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED
-from cglseq._errors import CglseqError, InputError
 
 _COMMANDS = {
     "solve": "order the coils of one campaign",

@@ -11,6 +11,10 @@ from pathlib import Path
 from tqdm import tqdm
 
 from cglseq import bench
+from cglseq._base.errors import InputError, Interrupted
+from cglseq._base.jobs import DaskClient
+from cglseq._base.notices import errors_in
+from cglseq._base.options import MAX_THREADS, thread_count, whole_number
 from cglseq._cli.common import FEASIBLE, INTERNAL_ERROR, INTERRUPTED, check_output
 from cglseq._cli.inputs import (
     add_boundary_options,
@@ -18,12 +22,8 @@ from cglseq._cli.inputs import (
     load_instance,
     parse_boundaries,
 )
-from cglseq._errors import InputError, Interrupted
-from cglseq._instance import Instance, boundary_indices
-from cglseq._io.notices import errors_in
-from cglseq._jobs import DaskClient
-from cglseq._options import MAX_THREADS, thread_count, whole_number
-from cglseq._published import PUBLISHED_METHODS
+from cglseq._sequencing.model.instance import Instance, boundary_indices
+from cglseq._sequencing.solve.published.methods import PUBLISHED_METHODS
 
 _CONNECT_SECONDS = 10
 

@@ -3,10 +3,9 @@
 import argparse
 from typing import Any
 
-from cglseq._campaigns.chaining import finished, solve_parts
-from cglseq._campaigns.joining import without_placeholders
-from cglseq._campaigns.layout import lay_out
-from cglseq._campaigns.result import ChainResult
+from cglseq._base.errors import InputError
+from cglseq._base.notices import listing, notice
+from cglseq._base.run import Run
 from cglseq._cli.common import add_run_options, exit_status, run_solver
 from cglseq._cli.diagnosis import load_plan
 from cglseq._cli.inputs import (
@@ -17,10 +16,11 @@ from cglseq._cli.inputs import (
 )
 from cglseq._cli.outputs import add_output_option, check_outputs, emit
 from cglseq._cli.pins import parse_coils
-from cglseq._errors import InputError
-from cglseq._io.notices import listing, notice
-from cglseq._io.plan import Plan
-from cglseq._run import Run
+from cglseq._sequencing.formats.plan import Plan
+from cglseq._sequencing.model.chain_result import ChainResult
+from cglseq._sequencing.model.joining import without_placeholders
+from cglseq._sequencing.model.layout import lay_out
+from cglseq._sequencing.solve.chaining import finished, solve_parts
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+from cglseq._base.documents import dump_document
 from cglseq._cli.common import exit_status
 from cglseq._cli.inputs import (
     add_boundary_options,
@@ -14,12 +15,11 @@ from cglseq._cli.inputs import (
     parse_boundaries,
     parse_order,
 )
-from cglseq._evaluate import evaluate_indices
-from cglseq._instance import Instance, boundary_indices, coil_label
-from cglseq._io.documents import dump_document
-from cglseq._io.numbers import number_text
-from cglseq._report.text import labelled, printable
-from cglseq._report.wording import violations_text
+from cglseq._files.numbers import number_text
+from cglseq._sequencing.model.evaluate import evaluate_indices
+from cglseq._sequencing.model.instance import Instance, boundary_indices, coil_label
+from cglseq._sequencing.report.text import labelled, printable
+from cglseq._sequencing.report.wording import violations_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cglseq._errors import InputError, Interrupted
-from cglseq._run import Progress, ProgressCallback
+from cglseq._base.errors import InputError, Interrupted
+from cglseq._base.run import Progress, ProgressCallback
 
 FEASIBLE = 0
 INTERNAL_ERROR = 1

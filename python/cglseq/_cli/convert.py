@@ -9,7 +9,7 @@ from cglseq._cli.inputs import (
     load_instance,
     parse_boundaries,
 )
-from cglseq._io.write import EXTENSIONS, write
+from cglseq._sequencing.formats.write import EXTENSIONS, write
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,8 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cglseq._base.errors import InputError
+from cglseq._base.notices import listing
 from cglseq._cli.common import add_run_options
 from cglseq._cli.inputs import (
     add_boundary_options,
@@ -15,14 +17,12 @@ from cglseq._cli.inputs import (
 )
 from cglseq._cli.outputs import add_output_option, check_outputs
 from cglseq._cli.pins import parse_coils
-from cglseq._diagnosis.case import parts_of
-from cglseq._diagnosis.results import Explanation, Repair
-from cglseq._errors import InputError
-from cglseq._instance import Instance
-from cglseq._io.notices import listing
-from cglseq._io.plan import Plan, read_plan
-from cglseq._report.text import printable
-from cglseq._report.write import write_report
+from cglseq._sequencing.diagnosis.case import parts_of
+from cglseq._sequencing.diagnosis.results import Explanation, Repair
+from cglseq._sequencing.formats.plan import Plan, read_plan
+from cglseq._sequencing.model.instance import Instance
+from cglseq._sequencing.report.text import printable
+from cglseq._sequencing.report.write import write_report
 
 _SET_BY_A_PLAN = (
     "start",

@@ -3,12 +3,12 @@
 import argparse
 from typing import Any
 
+from cglseq._base.run import Run
 from cglseq._cli.common import exit_status, run_solver
 from cglseq._cli.diagnosis import add_diagnosis_options, emit_findings, explanation_text, load_case
-from cglseq._diagnosis.case import FIRST_SOLVE_SHARE, best_order
-from cglseq._diagnosis.explaining import explain_result
-from cglseq._diagnosis.results import Explanation
-from cglseq._run import Run
+from cglseq._sequencing.diagnosis.case import FIRST_SOLVE_SHARE, best_order
+from cglseq._sequencing.diagnosis.explaining import explain_result
+from cglseq._sequencing.diagnosis.results import Explanation
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

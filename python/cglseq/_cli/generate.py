@@ -2,12 +2,12 @@
 
 import argparse
 
+from cglseq._base.errors import InputError
 from cglseq._cli.common import FEASIBLE, check_output
-from cglseq._errors import InputError
-from cglseq._generate import generate, rules_text
-from cglseq._io.files import as_path, write_atomically
-from cglseq._io.table_output import TABLE_EXTENSIONS, write_tables
-from cglseq._io.write import EXTENSIONS, matrix_text, write
+from cglseq._files.files import as_path, write_atomically
+from cglseq._files.table_output import TABLE_EXTENSIONS, write_tables
+from cglseq._sequencing.formats.write import EXTENSIONS, matrix_text, write
+from cglseq._sequencing.generate import generate, rules_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,12 +5,12 @@ import os
 import re
 from typing import Any
 
-from cglseq._errors import InputError
-from cglseq._instance import Instance, coil_index, sequence_indices
-from cglseq._io.matrix_layout import LABELS
-from cglseq._io.notices import errors_in
-from cglseq._io.read import read
-from cglseq._io.sequence_file import Listed, read_sequence, split_coils
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._sequencing.formats.matrix_layout import LABELS
+from cglseq._sequencing.formats.read import read
+from cglseq._sequencing.formats.sequence_file import Listed, read_sequence, split_coils
+from cglseq._sequencing.model.instance import Instance, coil_index, sequence_indices
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:

@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from cglseq._cli.common import check_output
-from cglseq._instance import Instance
-from cglseq._report.findings import Findings
-from cglseq._report.schedule import Schedule
-from cglseq._report.text import findings_text, result_text
-from cglseq._report.write import REPORT_EXTENSIONS, report_json, write_report
-from cglseq._result import Result
+from cglseq._sequencing.model.instance import Instance
+from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.report.findings import Findings
+from cglseq._sequencing.report.schedule import Schedule
+from cglseq._sequencing.report.text import findings_text, result_text
+from cglseq._sequencing.report.write import REPORT_EXTENSIONS, report_json, write_report
 
 if TYPE_CHECKING:
-    from cglseq._diagnosis import Explanation, Repair
+    from cglseq._sequencing.diagnosis.results import Explanation, Repair
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:

@@ -4,10 +4,10 @@ import argparse
 import os
 from typing import Any
 
+from cglseq._base.errors import InputError
 from cglseq._cli.inputs import parse_coil
-from cglseq._errors import InputError
-from cglseq._instance import Instance, coil_index
-from cglseq._io.sequence_file import read_sequence, split_coils
+from cglseq._sequencing.formats.sequence_file import read_sequence, split_coils
+from cglseq._sequencing.model.instance import Instance, coil_index
 
 
 def add_pin_options(parser: argparse.ArgumentParser) -> None:

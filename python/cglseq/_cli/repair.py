@@ -4,6 +4,8 @@ import argparse
 import json
 from typing import Any
 
+from cglseq._base.documents import dump_document
+from cglseq._base.run import Run
 from cglseq._cli.common import exit_status, run_solver
 from cglseq._cli.diagnosis import (
     add_diagnosis_options,
@@ -13,14 +15,12 @@ from cglseq._cli.diagnosis import (
     listed,
     load_case,
 )
-from cglseq._diagnosis.case import FIRST_SOLVE_SHARE, best_order
-from cglseq._diagnosis.explaining import explain_result
-from cglseq._diagnosis.repairing import repair_result, roles_of
-from cglseq._diagnosis.results import Explanation, Repair
-from cglseq._instance import Instance, coil_label
-from cglseq._io.documents import dump_document
-from cglseq._io.numbers import number_text
-from cglseq._run import Run
+from cglseq._files.numbers import number_text
+from cglseq._sequencing.diagnosis.case import FIRST_SOLVE_SHARE, best_order
+from cglseq._sequencing.diagnosis.explaining import explain_result
+from cglseq._sequencing.diagnosis.repairing import repair_result, roles_of
+from cglseq._sequencing.diagnosis.results import Explanation, Repair
+from cglseq._sequencing.model.instance import Instance, coil_label
 
 _EXPLAINING_SHARE = 0.15
 

@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from cglseq._base.errors import InputError
+from cglseq._base.notices import notice
 from cglseq._cli.common import add_run_options, exit_status, run_solver
 from cglseq._cli.inputs import (
     add_boundary_options,
@@ -17,11 +19,9 @@ from cglseq._cli.inputs import (
 )
 from cglseq._cli.outputs import add_output_option, check_outputs, emit
 from cglseq._cli.pins import add_pin_options, pin_options
-from cglseq._errors import InputError
-from cglseq._instance import Instance
-from cglseq._io.notices import notice
-from cglseq._result import Result
-from cglseq._solve import METHODS, solve
+from cglseq._sequencing.model.instance import Instance
+from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.solve.solving import METHODS, solve
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +70,7 @@ def _solver(
 def _chainer(
     instance: Instance, arguments: argparse.Namespace, options: dict[str, Any]
 ) -> Callable[..., Result]:
-    from cglseq._campaigns import chain
+    from cglseq._sequencing.solve.chaining import chain
 
     for flag, given in (
         ("--method", arguments.method != METHODS[0]),
@@ -101,7 +101,8 @@ def _diagnosis(
     instance: Instance, arguments: argparse.Namespace, ends: dict[str, Any], spent: float
 ) -> Iterator[tuple[str, Any]]:
     """The explanation and then the repairs, within what is left of the time limit."""
-    from cglseq._diagnosis import explain, repair
+    from cglseq._sequencing.diagnosis.explaining import explain
+    from cglseq._sequencing.diagnosis.repairing import repair
 
     deadline = time.perf_counter() + arguments.time_limit - spent
 

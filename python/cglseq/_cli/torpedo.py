@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 
 from cglseq import torpedo
+from cglseq._base.documents import dump_document
 from cglseq._cli.common import FEASIBLE, add_run_options, check_output, exit_status, run_solver
-from cglseq._figures import PLOT_EXTENSIONS, require_matplotlib, save_plot
-from cglseq._gantt import gantt_size
-from cglseq._io.documents import dump_document
+from cglseq._files.figures import PLOT_EXTENSIONS, require_matplotlib, save_plot
+from cglseq._files.gantt import gantt_size
 from cglseq.torpedo._challenge import format_instance
 from cglseq.torpedo._files import INSTANCE_EXTENSIONS, SOLUTION_EXTENSIONS
 from cglseq.torpedo._solve import METHODS

@@ -1,7 +1,7 @@
 from typing import final
 
 from cglseq._core.control import Control
-from cglseq._matrix import Matrix
+from cglseq._sequencing.model.matrix import Matrix
 
 __all__ = ["Outcome", "normalise", "solve"]
 

@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from cglseq._errors import InputError
-from cglseq._io.csv_output import csv_text
-from cglseq._io.documents import check_version
-from cglseq._io.files import MEGABYTE, FilePath, as_path, read_bytes, write_atomically
-from cglseq._io.grid import trimmed
-from cglseq._io.text import decode
+from cglseq._base.documents import check_version
+from cglseq._base.errors import InputError
+from cglseq._files.csv_output import csv_text
+from cglseq._files.files import MEGABYTE, FilePath, as_path, read_bytes, write_atomically
+from cglseq._files.grid import trimmed
+from cglseq._files.text import decode
 
 RUN_ID_LENGTH = 16
 _VERSION = 1

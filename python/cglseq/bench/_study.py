@@ -11,17 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cglseq._errors import InputError, Interrupted
-from cglseq._evaluate import evaluate
-from cglseq._instance import Instance, as_instance
-from cglseq._io.files import FilePath
-from cglseq._io.notices import errors_in
-from cglseq._jobs import DaskClient, completed, opened
-from cglseq._options import one_of, real_number, whole_number
-from cglseq._params import resolve_params
-from cglseq._published import PUBLISHED_METHODS, AntParams
-from cglseq._run import CancelEvent, Progress, Run
-from cglseq._solve import METHODS, solve
+from cglseq._base.errors import InputError, Interrupted
+from cglseq._base.jobs import DaskClient, completed, opened
+from cglseq._base.notices import errors_in
+from cglseq._base.options import one_of, real_number, whole_number
+from cglseq._base.run import CancelEvent, Progress, Run
+from cglseq._files.files import FilePath
+from cglseq._files.params import resolve_params
+from cglseq._sequencing.model.evaluate import evaluate
+from cglseq._sequencing.model.instance import Instance, as_instance
+from cglseq._sequencing.solve.published.methods import PUBLISHED_METHODS
+from cglseq._sequencing.solve.published.params import AntParams
+from cglseq._sequencing.solve.solving import METHODS, solve
 from cglseq.bench._records import RUN_ID_LENGTH, Record, append_record, read_records, write_records
 
 _MAX_RUNS = 500_000

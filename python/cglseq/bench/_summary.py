@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from statistics import fmean
 
-from cglseq._io.documents import dump_document
+from cglseq._base.documents import dump_document
 from cglseq.bench._records import Record
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cglseq._errors import InputError
+from cglseq._base.errors import InputError
 from cglseq.casting._instance import Instance, require_instance
 from cglseq.casting._parts import Step
 from cglseq.casting._result import Operation, Result, as_operation

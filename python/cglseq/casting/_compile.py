@@ -3,9 +3,10 @@
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.values import refuse_too_many
 from cglseq._core.casting import Problem
-from cglseq._errors import InputError
-from cglseq._values import at, refuse_too_many
 from cglseq.casting._values import TICKS, ticks
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def compile_problem(instance: "Instance") -> Problem:
             if (charge.grade, cast.caster) in known:
                 continue
             steps = instance.grades[charge.grade]
-            with at(f"charge {charge.name!r} of grade {charge.grade!r}"):
+            with errors_in(f"charge {charge.name!r} of grade {charge.grade!r}"):
                 usable = _usable_machines(instance, charge.grade, cast.caster)
                 if not instance.cranes:
                     _refuse_line_changes(usable, line_of)

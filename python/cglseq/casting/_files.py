@@ -2,11 +2,11 @@
 
 import re
 
-from cglseq._errors import InputError
-from cglseq._io.csv_table import number_in, read_table
-from cglseq._io.files import MEGABYTE, FilePath, as_path, write_atomically
-from cglseq._io.text import read_text
-from cglseq._values import at
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._files.csv_table import number_in, read_table
+from cglseq._files.files import MEGABYTE, FilePath, as_path, write_atomically
+from cglseq._files.text import read_text
 from cglseq.casting._hong import files_of_set, read_hong
 from cglseq.casting._instance import Instance
 from cglseq.casting._result import Operation, Result, as_operation
@@ -52,7 +52,7 @@ def read_schedule(path: FilePath) -> Result | list[Operation]:
     operations = []
     for line, cells in read_table(path, Operation._fields, _MAX_BYTES):
         place, row = f"{path}: line {line}", dict(zip(Operation._fields, cells, strict=True))
-        with at(place):
+        with errors_in(place):
             names = {key: _FORMULA_GUARD.sub("", row[key]) for key in ("charge", "machine")}
             times = {key: number_in(key, row[key]) for key in ("start", "end", "waiting")}
             step = number_in("step", row["step"]) if row["step"] else None

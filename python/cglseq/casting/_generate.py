@@ -2,7 +2,7 @@
 
 import random
 
-from cglseq._options import whole_number
+from cglseq._base.options import whole_number
 from cglseq.casting._instance import Instance
 from cglseq.casting._parts import MAX_CHARGES, Cast, Charge, Step
 

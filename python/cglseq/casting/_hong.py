@@ -4,11 +4,12 @@ import json
 from collections import defaultdict
 from pathlib import Path
 
-from cglseq._errors import InputError
-from cglseq._io.csv_table import number_in, read_table
-from cglseq._io.documents import without_repeated_keys
-from cglseq._io.text import read_text
-from cglseq._values import at, list_of, name_of
+from cglseq._base.documents import without_repeated_keys
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.values import list_of, name_of
+from cglseq._files.csv_table import number_in, read_table
+from cglseq._files.text import read_text
 from cglseq.casting._instance import Instance
 from cglseq.casting._parts import MAX_CHARGES, Cast, Charge, Step
 from cglseq.casting._values import duration, table_of
@@ -36,7 +37,7 @@ def read_hong(files: list[Path], limit: int) -> Instance:
 
     times: dict[str, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
     for line, (charge, machine, time) in rows:
-        with at(f"{times_file}: line {line}"):
+        with errors_in(f"{times_file}: line {line}"):
             if machine not in stage_of:
                 raise InputError(f"unknown machine {machine!r}: it is not in {stages_file.name}")
             if charge not in listed:
@@ -47,7 +48,7 @@ def read_hong(files: list[Path], limit: int) -> Instance:
             options[machine] = duration("pt", number_in("pt", time))
 
     *upstream, casters = stages.values()
-    with at(times_file):
+    with errors_in(times_file):
         for charge in sorted(listed - times.keys()):
             raise InputError(f"charge {charge!r} of {casts_file.name} has no times")
         return Instance(
@@ -67,7 +68,7 @@ def read_hong(files: list[Path], limit: int) -> Instance:
 def _read_groups(path: Path, order_key: str, limit: int) -> dict[str, tuple[str, ...]]:
     """The named lists of a file, in the order that the list `order_key` gives."""
     text = read_text(path, limit=limit)
-    with at(path):
+    with errors_in(path):
         try:
             content = json.loads(text, object_pairs_hook=without_repeated_keys)
         except (ValueError, RecursionError) as error:

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
+from cglseq._base.documents import load_document
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.values import fields_of, list_of, name_of, refuse_too_many
 from cglseq._core.casting import Problem
-from cglseq._errors import InputError
-from cglseq._io.documents import load_document
-from cglseq._values import at, fields_of, list_of, name_of, refuse_too_many
 from cglseq.casting._compile import compile_problem
 from cglseq.casting._parts import (
     MAX_CHARGES,
@@ -118,7 +119,7 @@ class Instance:
         known = set(self.all_machines)
         for grade, route in self.grades.items():
             for number, step in enumerate(route, 1):
-                with at(f"grades: {grade}, step {number}"):
+                with errors_in(f"grades: {grade}, step {number}"):
                     self._check_step(step, known, is_last=number == len(route))
                     if step.stay and number in (1, len(route)):
                         raise InputError("the first step and the casting cannot have stay")
@@ -175,7 +176,7 @@ class Instance:
     def from_json(cls, text: str | bytes, *, source: str = "instance") -> Self:
         """Reads what `to_json` or a planner wrote. Errors name `source`."""
         document = load_document(text, _KIND, _VERSION, source)
-        with at(source):
+        with errors_in(source):
             return cls(**fields_of(document, _REQUIRED, [k for k in _KEYS if k not in _REQUIRED]))
 
     def __reduce__(self) -> tuple[Any, ...]:

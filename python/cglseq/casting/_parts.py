@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from cglseq._errors import InputError
-from cglseq._values import at, fields_of, flag, list_of, name_of
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.values import fields_of, flag, list_of, name_of
 from cglseq.casting._values import duration, table_of
 
 MAX_CHARGES = 2_000
@@ -67,7 +68,7 @@ class Cast:
 def as_route(grade: str, entries: object) -> tuple[Step, ...]:
     steps = []
     for number, entry in enumerate(list_of(grade, entries, MAX_STEPS_OF_ROUTE), 1):
-        with at(f"{grade}, step {number}"):
+        with errors_in(f"{grade}, step {number}"):
             if not isinstance(entry, Step):
                 entry = Step(**fields_of(entry, ["times"], ["oxygen", "stay"]))
             steps.append(entry)
@@ -80,7 +81,7 @@ def as_cast(number: int, entry: object) -> Cast:
     if isinstance(entry, Cast):
         return entry
     name = entry.get("name") if isinstance(entry, Mapping) else None
-    with at(f"cast {name!r}" if isinstance(name, str) else f"cast number {number}"):
+    with errors_in(f"cast {name!r}" if isinstance(name, str) else f"cast number {number}"):
         fields = fields_of(entry, ["name", "caster", "charges"], ["grade"])
         charges = list_of("charges", fields["charges"], MAX_CHARGES)
         grade = fields.get("grade")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from cglseq._errors import InputError
-from cglseq._gantt import Bar, draw_gantt
+from cglseq._base.errors import InputError
+from cglseq._files.gantt import Bar, draw_gantt
 from cglseq.casting._instance import Instance, require_instance
 from cglseq.casting._result import Result, require_result
 

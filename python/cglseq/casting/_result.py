@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self, get_args
 
-from cglseq._errors import InputError
-from cglseq._io.csv_output import csv_text
-from cglseq._io.csv_version import with_version
-from cglseq._io.documents import dump_document, load_document
-from cglseq._options import one_of, real_number, whole_number
-from cglseq._run import StopReason
-from cglseq._values import at, fields_of, flag, list_of, name_of
+from cglseq._base.documents import dump_document, load_document
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.options import one_of, real_number, whole_number
+from cglseq._base.run import StopReason
+from cglseq._base.values import fields_of, flag, list_of, name_of
+from cglseq._files.csv_output import csv_text
+from cglseq._files.csv_version import with_version
 
 _KIND = "casting.result"
 _VERSION = 1
@@ -76,7 +77,7 @@ class Result:
     def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:
         """Reads what `to_json` wrote. Errors name `source`."""
         document = load_document(text, _KIND, _VERSION, source)
-        with at(source):
+        with errors_in(source):
             given = fields_of(document, [entry.name for entry in fields(cls)], ["feasible", "gap"])
             entries = list_of("operations", given["operations"], _MAX_OPERATIONS)
             impossible = given["impossible_cast"]
@@ -109,7 +110,7 @@ class Result:
 
 def as_operation(place: str, entry: Any) -> Operation:
     """An operation from an `Operation` or a dict. Whether its times make sense is for `check`."""
-    with at(place):
+    with errors_in(place):
         given = fields_of(
             entry._asdict() if isinstance(entry, Operation) else entry, Operation._fields
         )

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cglseq._errors import InputError
-from cglseq._options import one_of, whole_number
-from cglseq._params import resolve_params
-from cglseq._run import CancelEvent, Progress, ProgressCallback, Run
+from cglseq._base.errors import InputError
+from cglseq._base.options import one_of, whole_number
+from cglseq._base.run import CancelEvent, Progress, ProgressCallback, Run
+from cglseq._files.params import resolve_params
 from cglseq.casting._instance import Instance, require_instance
 from cglseq.casting._result import Operation, Result
 from cglseq.casting._values import TICKS, decimal, ticks

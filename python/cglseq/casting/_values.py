@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from cglseq._errors import InputError
-from cglseq._options import real_number
-from cglseq._values import at, name_of, refuse_too_many
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.options import real_number
+from cglseq._base.values import name_of, refuse_too_many
 
 MAX_TIME = 100_000
 # The solvers count in millionths, so that a time times the stretch is still a whole number.
@@ -69,5 +70,5 @@ def table_of(
     if not isinstance(value, Mapping):
         raise InputError(f"{what} must be an object with names as keys, not {value!r:.80}")
     refuse_too_many(what, len(value), most)
-    with at(what):
+    with errors_in(what):
         return FrozenMap({name_of("a key", key): convert(key, value[key]) for key in value})

@@ -1,11 +1,11 @@
 """Reading and writing instances and schedules."""
 
-from cglseq._errors import InputError
-from cglseq._io.csv_table import number_in, read_table
-from cglseq._io.files import MEGABYTE, FilePath, as_path, write_atomically
-from cglseq._io.text import read_text
-from cglseq._options import whole_number
-from cglseq._values import at
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.options import whole_number
+from cglseq._files.csv_table import number_in, read_table
+from cglseq._files.files import MEGABYTE, FilePath, as_path, write_atomically
+from cglseq._files.text import read_text
 from cglseq.jobshop._fjs import format_fjs, parse_fjs
 from cglseq.jobshop._instance import Instance
 from cglseq.jobshop._orders import read_orders
@@ -57,7 +57,7 @@ def read_schedule(path: FilePath) -> Result | list[Operation]:
         return Result.from_json(read_text(path, limit=_MAX_BYTES), source=str(path))
     operations = []
     for line, cells in read_table(path, Operation._fields, _MAX_BYTES):
-        with at(f"{path}: line {line}"):
+        with errors_in(f"{path}: line {line}"):
             numbers = map(number_in, Operation._fields, cells)
             operations.append(as_operation([int(n) if n.is_integer() else n for n in numbers]))
     return operations

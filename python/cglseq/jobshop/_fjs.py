@@ -5,9 +5,10 @@ import warnings
 from collections.abc import Iterator
 from itertools import islice
 
-from cglseq._errors import InputError
-from cglseq._options import real_number, whole_number
-from cglseq._values import at, refuse_too_many
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.options import real_number, whole_number
+from cglseq._base.values import refuse_too_many
 from cglseq.jobshop._instance import MAX_MACHINES, MAX_MODES, MAX_OPERATIONS, MAX_TIME, Instance
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
@@ -19,7 +20,7 @@ _Line = tuple[int, list[str]]
 
 def parse_fjs(text: str, source: str, first_machine: int | None) -> Instance:
     """`first_machine` is 0 or 1; None infers it from the machines that the file uses."""
-    with at(source):
+    with errors_in(source):
         parser = _Parser(_lines(text))
         jobs = parser.read_jobs()
         first = parser.numbering(first_machine, source)
@@ -72,7 +73,7 @@ class _Parser:
         self._may_wrap = False
         self._first_use: dict[int, int] = {}
         self._operations = self._modes = 0
-        with at(f"line {self._line}"):
+        with errors_in(f"line {self._line}"):
             self._jobs = self._whole("the number of jobs", 1, MAX_OPERATIONS)
             self.machines = self._whole("the number of machines", 1, MAX_MACHINES)
             if len(header) > 3:
@@ -106,7 +107,7 @@ class _Parser:
         refuse_too_many("operations", self._operations, MAX_OPERATIONS)
         operations = []
         for number in range(1, count + 1):
-            with at(f"operation {number} of {count}"):
+            with errors_in(f"operation {number} of {count}"):
                 operations.append(self._operation())
         if surplus := list(self._words):
             raise InputError(f"{' '.join(surplus)!r:.40} follows its last operation")

@@ -2,8 +2,8 @@
 
 import random
 
-from cglseq._options import real_number, whole_number
-from cglseq._values import flag, refuse_too_many
+from cglseq._base.options import real_number, whole_number
+from cglseq._base.values import flag, refuse_too_many
 from cglseq.jobshop._instance import MAX_MACHINES, MAX_MODES, MAX_OPERATIONS, Instance
 
 

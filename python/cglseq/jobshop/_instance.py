@@ -7,10 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from cglseq._errors import InputError
-from cglseq._io.documents import dump_document, load_document
-from cglseq._options import real_number, whole_number
-from cglseq._values import at, fields_of, list_of, name_of, refuse_too_many
+from cglseq._base.documents import dump_document, load_document
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.options import real_number, whole_number
+from cglseq._base.values import fields_of, list_of, name_of, refuse_too_many
 from cglseq.jobshop._ticks import Ticks
 
 MAX_OPERATIONS = 10_000
@@ -66,7 +67,7 @@ class Instance:
         shop = Shop(machines, machine_names)
         checked = []
         for job, operations in enumerate(given):
-            with at(f"job {job_names[job]!r}" if job_names else f"job {job}"):
+            with errors_in(f"job {job_names[job]!r}" if job_names else f"job {job}"):
                 checked.append(shop.job(operations))
         vars(self).update(
             jobs=tuple(checked),
@@ -91,7 +92,7 @@ class Instance:
         """Reads what `to_json` wrote. Errors name `source`."""
         document = load_document(text, _KIND, _VERSION, source)
         optional = ("machines", "machine_names", "job_names", "priorities")
-        with at(source):
+        with errors_in(source):
             return cls(**fields_of(document, ["jobs"], optional))
 
 
@@ -123,7 +124,7 @@ class Shop:
         refuse_too_many("operations", self._operations, MAX_OPERATIONS)
         checked = []
         for number, modes in enumerate(given):
-            with at(f"operation {number}"):
+            with errors_in(f"operation {number}"):
                 checked.append(self.operation(modes))
         return tuple(checked)
 

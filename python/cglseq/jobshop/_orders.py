@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
-from cglseq._errors import InputError
-from cglseq._io.documents import read_toml
-from cglseq._io.files import FilePath
-from cglseq._options import real_number
-from cglseq._params import refuse_unknown_keys
-from cglseq._values import at, fields_of, name_of
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.options import real_number
+from cglseq._base.values import fields_of, name_of, refuse_unknown_keys
+from cglseq._files.files import FilePath
+from cglseq._files.toml import read_toml
 from cglseq.jobshop._instance import MAX_WEIGHT, GivenModes, Instance, Modes, Shop, sequence_of
 
 _RANKING = {"importance": 3.0, "due": 5.0, "revenue": 2.0}
@@ -34,7 +34,7 @@ class Order:
     priority: float | None = None
 
     def __post_init__(self) -> None:
-        with at(f"order {name_of('the name of an order', self.name)!r}"):
+        with errors_in(f"order {name_of('the name of an order', self.name)!r}"):
             object.__setattr__(self, "options", dict(_table("options", self.options)))
             for name in ("importance", "revenue"):
                 real_number(f"{name}, a score from 0 to 1,", getattr(self, name), 0, 1)
@@ -70,7 +70,7 @@ def from_orders(
     for order in book:
         if not isinstance(order, Order):
             raise InputError(f"each order must be an Order, not {order!r:.80}")
-        with at(f"order {order.name!r}"):
+        with errors_in(f"order {order.name!r}"):
             jobs.append(_operations(order, features, skippable))
     return Instance(
         jobs,
@@ -84,13 +84,13 @@ def from_orders(
 def read_orders(path: FilePath) -> Instance:
     """Reads a TOML file whose keys are the arguments of `from_orders`."""
     tables = read_toml(path)
-    with at(path):
+    with errors_in(path):
         optional = ("optional", "ranking", "machine_names")
         given = dict(fields_of(tables, ("catalogue", "orders"), optional))
         keys = [entry.name for entry in fields(Order)]
         orders = []
         for number, entry in enumerate(sequence_of("orders", given.pop("orders")), 1):
-            with at(f"[[orders]] number {number}"):
+            with errors_in(f"[[orders]] number {number}"):
                 orders.append(Order(**fields_of(entry, keys[:2], keys[2:])))
         return from_orders(orders=orders, **given)
 
@@ -104,9 +104,9 @@ def _table(what: str, value: object) -> Mapping[Any, Any]:
 def _options(shop: Shop, feature: str, options: object) -> dict[str, Modes]:
     """Keyed by text, because a TOML key is text even where an order writes it as a number."""
     checked = {}
-    with at(f"feature {name_of('a feature', feature)!r}"):
+    with errors_in(f"feature {name_of('a feature', feature)!r}"):
         for option, modes in _table("its options", options).items():
-            with at(f"option {option!r}"):
+            with errors_in(f"option {option!r}"):
                 if str(option) in checked:
                     raise InputError("is listed twice")
                 checked[str(option)] = shop.operation(modes)
@@ -130,7 +130,7 @@ def _operations(
 
 def _priorities(orders: tuple[Order, ...], ranking: Mapping[str, float] | None) -> list[float]:
     given = _RANKING if ranking is None else ranking
-    with at("ranking"):
+    with errors_in("ranking"):
         fields_of(given, _RANKING)
         importance, due, revenue = (real_number(key, given[key], 0, MAX_WEIGHT) for key in _RANKING)
     stated = [order.priority for order in orders if order.priority is not None]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from cglseq._errors import InputError
-from cglseq._options import real_number, whole_number
+from cglseq._base.errors import InputError
+from cglseq._base.options import real_number, whole_number
 from cglseq.jobshop._instance import MAX_WEIGHT, sequence_of
 
 Weights = tuple[float, float, float]

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from cglseq._errors import InputError
-from cglseq._gantt import Bar, draw_gantt
+from cglseq._base.errors import InputError
+from cglseq._files.gantt import Bar, draw_gantt
 from cglseq.jobshop._instance import Instance, require_instance
 from cglseq.jobshop._result import Result
 

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self, get_args
 
-from cglseq._errors import InputError
-from cglseq._io.csv_output import csv_text
-from cglseq._io.csv_version import with_version
-from cglseq._io.documents import dump_document, load_document
-from cglseq._options import one_of, real_number, whole_number
-from cglseq._run import StopReason
-from cglseq._values import at, fields_of, flag, list_of, name_of
+from cglseq._base.documents import dump_document, load_document
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._base.options import one_of, real_number, whole_number
+from cglseq._base.run import StopReason
+from cglseq._base.values import fields_of, flag, list_of, name_of
+from cglseq._files.csv_output import csv_text
+from cglseq._files.csv_version import with_version
 from cglseq.jobshop._instance import MAX_MACHINES, MAX_OPERATIONS, plain
 from cglseq.jobshop._params import DEFAULT_WEIGHTS, Weights, as_weights
 
@@ -96,7 +97,7 @@ class Result:
     def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:
         """Reads what `to_json` wrote. Errors name `source`."""
         document = load_document(text, _KIND, _VERSION, source)
-        with at(source):
+        with errors_in(source):
             given = fields_of(document, [entry.name for entry in fields(cls)], ["feasible", "gap"])
             one_of("stop_reason", given["stop_reason"], get_args(StopReason))
             figures = {
@@ -121,7 +122,7 @@ class Result:
 def as_operations(entries: object) -> tuple[Operation, ...]:
     operations = []
     for number, entry in enumerate(list_of("operations", entries, 10 * MAX_OPERATIONS)):
-        with at(f"operations[{number}]"):
+        with errors_in(f"operations[{number}]"):
             operations.append(as_operation(entry))
     return tuple(operations)
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from cglseq._base.errors import InputError
+from cglseq._base.options import one_of
+from cglseq._base.run import CancelEvent, Progress, ProgressCallback, Run
 from cglseq._core.jobshop import Problem
-from cglseq._errors import InputError
-from cglseq._io.files import FilePath
-from cglseq._options import one_of
-from cglseq._params import resolve_params
-from cglseq._run import CancelEvent, Progress, ProgressCallback, Run
+from cglseq._files.files import FilePath
+from cglseq._files.params import resolve_params
 from cglseq.jobshop._instance import Instance, plain, require_instance
 from cglseq.jobshop._params import DEFAULT_WEIGHTS, FireflyParams, as_weights
 from cglseq.jobshop._result import Operation, Result

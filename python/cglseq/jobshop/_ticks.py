@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cglseq._errors import InputError
+from cglseq._base.errors import InputError
 
 # Every sum of ticks is then exact in a float too.
 _MAX_HORIZON = 1e15

@@ -4,9 +4,9 @@ import contextlib
 import re
 from collections.abc import Iterator
 
-from cglseq._errors import InputError
-from cglseq._options import whole_number
-from cglseq._params import refuse_unknown_keys
+from cglseq._base.errors import InputError
+from cglseq._base.options import whole_number
+from cglseq._base.values import refuse_unknown_keys
 from cglseq.torpedo._instance import MAX_EVENTS, PLANT_LIMITS, Event, Instance, as_event
 from cglseq.torpedo._schedule import CONVERTER_FIELDS, MAX_NUMBER, Schedule, Trip
 

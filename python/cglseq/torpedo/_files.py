@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from cglseq._errors import InputError
-from cglseq._io.files import MEGABYTE, FilePath, as_path, write_atomically
-from cglseq._io.text import read_text
+from cglseq._base.errors import InputError
+from cglseq._files.files import MEGABYTE, FilePath, as_path, write_atomically
+from cglseq._files.text import read_text
 from cglseq.torpedo._challenge import (
     format_instance,
     format_solution,

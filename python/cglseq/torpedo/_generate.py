@@ -3,7 +3,7 @@
 import math
 import random
 
-from cglseq._options import whole_number
+from cglseq._base.options import whole_number
 from cglseq.torpedo._instance import MAX_EVENTS, PLANT_LIMITS, Event, Instance
 
 _RANGES = {

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cglseq._errors import InputError
-from cglseq._io.documents import dump_document, load_document
-from cglseq._options import whole_number
-from cglseq._params import refuse_unknown_keys
+from cglseq._base.documents import dump_document, load_document
+from cglseq._base.errors import InputError
+from cglseq._base.options import whole_number
+from cglseq._base.values import refuse_unknown_keys
 
 MAX_EVENTS = 200_000
 MAX_SULFUR = 9

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
-from cglseq._errors import InputError
-from cglseq._figures import get_axes
-from cglseq._gantt import Bar, draw_gantt
-from cglseq._options import real_number
+from cglseq._base.errors import InputError
+from cglseq._base.options import real_number
+from cglseq._files.figures import get_axes
+from cglseq._files.gantt import Bar, draw_gantt
 from cglseq.torpedo._instance import Instance, require_instance
 from cglseq.torpedo._result import Result, schedule_of
 from cglseq.torpedo._schedule import Trip

@@ -4,10 +4,10 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any, Self
 
-from cglseq._errors import InputError
-from cglseq._io.documents import dump_document, load_document
-from cglseq._options import real_number, whole_number
-from cglseq._run import StopReason
+from cglseq._base.documents import dump_document, load_document
+from cglseq._base.errors import InputError
+from cglseq._base.options import real_number, whole_number
+from cglseq._base.run import StopReason
 from cglseq.torpedo._instance import require_keys
 from cglseq.torpedo._schedule import Schedule
 

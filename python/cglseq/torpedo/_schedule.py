@@ -6,8 +6,8 @@ from typing import NamedTuple, Self, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from cglseq._errors import InputError
-from cglseq._options import whole_number
+from cglseq._base.errors import InputError
+from cglseq._base.options import whole_number
 from cglseq.torpedo._instance import require_keys
 
 MAX_NUMBER = 10**18

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cglseq._base.errors import InputError
+from cglseq._base.options import one_of, whole_number
+from cglseq._base.run import CancelEvent, Progress, ProgressCallback, Run
 from cglseq._core import torpedo as core
-from cglseq._errors import InputError
-from cglseq._io.files import FilePath
-from cglseq._options import one_of, whole_number
-from cglseq._params import resolve_params
-from cglseq._run import CancelEvent, Progress, ProgressCallback, Run
+from cglseq._files.files import FilePath
+from cglseq._files.params import resolve_params
 from cglseq.torpedo._instance import MAX_EVENTS, Instance, require_instance
 from cglseq.torpedo._result import Infeasibility, Result
 from cglseq.torpedo._schedule import Schedule

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use cglseq_core::control::{self, Progress};
 use pyo3::prelude::*;
 
-pyo3::import_exception!(cglseq._errors, InternalError);
+pyo3::import_exception!(cglseq._base.errors, InternalError);
 
 #[derive(Default)]
 struct State {

@@ -1,0 +1,103 @@
+"""One call of a solver: its clock, limits, cancellation and progress."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Protocol, TypeVar
+
+from cglseq._base.errors import InputError, Interrupted
+from cglseq._base.options import real_number, thread_count, whole_number
+from cglseq._core.control import Control
+
+StopReason = Literal["proved", "time_limit", "iterations", "cancelled", "interrupted", "finished"]
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """What a `progress` callback receives. `best` is the objective of the best solution so far."""
+
+    elapsed: float
+    iteration: int
+    best: float | None
+    violations: int
+    lower_bound: float | None
+
+
+ProgressCallback = Callable[[Progress], object]
+
+
+class CancelEvent(Protocol):
+    """Anything like `threading.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
+class Run:
+    """Made first in every `solve`, so that the time limit covers set-up, and ended by `finish`."""
+
+    def __init__(
+        self,
+        *,
+        time_limit: float | None,
+        iterations: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        progress: ProgressCallback | None = None,
+        cancel: CancelEvent | None = None,
+    ) -> None:
+        started = self._started = time.perf_counter()
+        unlimited = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
+        self.time_limit = math.inf if unlimited else real_number("time_limit", time_limit)
+        self.iterations = None if iterations is None else whole_number("iterations", iterations, 1)
+        self.seed = whole_number("seed", seed, 0, 2**64 - 1)
+        self.threads = thread_count(threads)
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function of one argument, not {progress!r}")
+        if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+            raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
+        self._progress = progress
+        self._error: BaseException | None = None
+
+        # A closure, not a method: the garbage collector cannot see a cycle through `Control`.
+        def poll(state: tuple[int, float | None, int, float | None] | None) -> bool:
+            if progress is not None:
+                progress(Progress(time.perf_counter() - started, *(state or (0, None, 0, None))))
+            return cancel is not None and cancel.is_set()
+
+        watched = progress is not None or cancel is not None
+        self.control = Control(self.time_limit, poll if watched else None)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    def _pending_error(self) -> BaseException | None:
+        if self._error is None:
+            self._error = self.control.take_error()
+        return self._error
+
+    def stop_reason(self, *, proved: bool, iterations: int = 0) -> StopReason:
+        """Why the solver returned, given whether it proved its answer and how far it got."""
+        if proved:
+            return "proved"
+        if isinstance(self._pending_error(), KeyboardInterrupt):
+            return "interrupted"
+        if self.control.cancelled:
+            return "cancelled"
+        if self.iterations is not None and iterations >= self.iterations:
+            return "iterations"
+        return "time_limit" if self.elapsed >= self.time_limit else "finished"
+
+    def finish(self, result: _Result, final: Progress | None = None) -> _Result:
+        """Returns `result`, or raises what stopped the solver. The callback gets `final` last."""
+        error = self._pending_error()
+        try:
+            if error is not None:
+                raise error
+            if self._progress is not None and final is not None:
+                self._progress(final)
+        except KeyboardInterrupt:
+            raise Interrupted(result) from None
+        return result

@@ -1,0 +1,1 @@
+"""Text, grids, workbooks, figures and atomic writes. Nothing here knows of coils."""

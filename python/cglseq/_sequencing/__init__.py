@@ -1,0 +1,1 @@
+"""Ordering the coils of a galvanizing line."""

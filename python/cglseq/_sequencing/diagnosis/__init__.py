@@ -1,0 +1,1 @@
+"""Why a set of coils cannot be sequenced, and what to change."""

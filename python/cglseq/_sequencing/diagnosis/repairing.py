@@ -1,0 +1,291 @@
+"""`repair`: the smallest changes that make a set of coils feasible."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from cglseq._base.errors import InputError
+from cglseq._base.run import CancelEvent, ProgressCallback, Run
+from cglseq._core.campaigns import fewest_changes
+from cglseq._sequencing.diagnosis.case import (
+    FIRST_SOLVE_SHARE,
+    best_order,
+    own_or_given,
+    parts_of,
+    troubled,
+)
+from cglseq._sequencing.diagnosis.results import Repair, RepairKind
+from cglseq._sequencing.diagnosis.wording import coils_text
+from cglseq._sequencing.model.evaluate import evaluate_indices
+from cglseq._sequencing.model.instance import Coil, Instance, as_instance, coil_label
+from cglseq._sequencing.model.layout import Campaigns, Part, in_order
+from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.solve.chaining import plain_result
+
+
+class _Means(NamedTuple):
+    """What one kind of repair may do."""
+
+    postponable: Collection[int] = ()
+    stock: Sequence[int] = ()
+
+
+class _Found(NamedTuple):
+    result: Result
+    minimal: bool
+    cheapest: bool
+
+
+def repair(
+    instance: Instance | ArrayLike,
+    *,
+    start: Coil | None = None,
+    end: Coil | None = None,
+    stock: Iterable[Coil] | None = None,
+    must_run: Iterable[Coil] | None = None,
+    campaigns: Campaigns | None = None,
+    time_limit: float | None = 10.0,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: ProgressCallback | None = None,
+    cancel: CancelEvent | None = None,
+) -> tuple[Repair, ...]:
+    """Ways to make the coils feasible: fewest changes first, then fewest postponed, then cheapest.
+
+    There is an option for postponing coils, one for inserting `stock` coils, and one for releasing
+    each boundary coil, where these work, and a mixed one where that does better. The tuple is empty
+    if the coils are feasible as they are, or if nothing was found that helps.
+
+    `start`, `end` and the limits are those of `solve`. A `must_run` coil is never postponed, and a
+    boundary coil only by an option that releases it. Several `campaigns` are taken as a chain. The
+    three lists default to the coil table's columns.
+
+    Raises:
+        InputError: The matrix or an option is not valid.
+        Interrupted: On Ctrl-C. Its `result` holds the options found until then.
+    """
+    run = Run(time_limit=time_limit, seed=seed, threads=threads, progress=progress, cancel=cancel)
+    instance = as_instance(instance)
+    spare, urgent = roles_of(instance, stock, must_run)
+    parts = parts_of(instance, campaigns, start, end, spare)
+    result = best_order(instance, parts, run, FIRST_SOLVE_SHARE)
+    return run.finish(repair_result(instance, parts, result, spare, urgent, run))
+
+
+def roles_of(
+    instance: Instance, stock: Iterable[Coil] | None, must_run: Iterable[Coil] | None
+) -> tuple[list[int], list[int]]:
+    spare = own_or_given(instance, stock, "stock")
+    urgent = own_or_given(instance, must_run, "must_run")
+    if both := sorted(set(spare).intersection(urgent)):
+        raise InputError(f"{coils_text(instance, both)} cannot be in both stock and must_run")
+    return spare, urgent
+
+
+def repair_result(
+    instance: Instance,
+    parts: Sequence[Part],
+    result: Result,
+    stock: Sequence[int],
+    must_run: Collection[int],
+    run: Run,
+) -> tuple[Repair, ...]:
+    """The repairs of the parts, of which `result` is the best order known."""
+    if result.feasible:
+        return ()
+    workshop = _Workshop(instance, in_order(parts, result.sequence), result, run)
+    planned = set(result.sequence)
+    outside = [part.coils[0] for part in parts if part.name is None]
+    postponable = planned.difference(must_run, outside, *((p.first, p.last) for p in parts))
+    spare = [coil for coil in stock if coil not in planned]
+    options = workshop.change_coils(_Means(postponable=postponable), 0.3 if spare else 0.6)
+    if spare:
+        options += workshop.change_coils(_Means(stock=spare), 0.4)
+    if spare and postponable and not _has_small(options):
+        options += _fewer(workshop.change_coils(_Means(postponable, spare), 0.6), options)
+    options += workshop.release()
+    if not _has_small(options):
+        loose = _Means(planned.difference(must_run), spare)
+        options += _fewer(workshop.release_and_change(loose), options)
+    # A search that ran longer may have found that nothing needs to change after all.
+    if not all(option.changes for option in options):
+        return ()
+    return tuple(sorted(options, key=_rank))
+
+
+def _has_small(options: list[Repair]) -> bool:
+    """Whether a mixed option, which has two changes at least, could not do better."""
+    return any(option.changes <= 2 for option in options)
+
+
+def _fewer(mixed: list[Repair], options: list[Repair]) -> list[Repair]:
+    """The best of the mixed options, if it has fewer changes than every other."""
+    best = sorted(mixed, key=_rank)[:1]
+    return [mix for mix in best if all(mix.changes < other.changes for other in options)]
+
+
+def _rank(option: Repair) -> tuple[int, int, float]:
+    return option.changes, len(option.postponed), option.cost
+
+
+class _Workshop:
+    """Tries changes to parts whose coils are in their best known order."""
+
+    def __init__(self, instance: Instance, parts: list[Part], result: Result, run: Run) -> None:
+        self._instance, self._parts, self._result, self._run = instance, parts, result, run
+        self._is_infeasible = result.min_violations > 0
+        self._pins = [
+            (index, side)
+            for index in troubled(parts, result)
+            for side in ("first", "last")
+            if getattr(parts[index], side) is not None
+        ]
+
+    def change_coils(self, means: _Means, share: float) -> list[Repair]:
+        if len(self._parts) > 1:
+            found = self._mend_chain(means, share)
+        else:
+            found = self._mend(self._parts[0], means, int(self._is_infeasible), share)
+        return [self._option(found)] if found else []
+
+    def release(self) -> list[Repair]:
+        """Each pinned boundary coil alone or, if none is enough, all of them."""
+        options, refuted = [], self._is_infeasible
+        for done, pin in enumerate(self._pins):
+            result = self._solve(self._released([pin]), 1 / (len(self._pins) + 1 - done))
+            refuted &= result.min_violations > 0
+            if result.feasible:
+                found = _Found(result, self._is_infeasible, result.optimal and self._is_infeasible)
+                options.append(self._option(found, [pin]))
+        if not options and len(self._pins) > 1:
+            result = self._solve(self._released(self._pins), 0.7)
+            minimal = refuted and len(self._pins) == 2 and len(self._parts) == 1
+            if result.feasible:
+                options.append(
+                    self._option(_Found(result, minimal, minimal and result.optimal), self._pins)
+                )
+        return options
+
+    def release_and_change(self, means: _Means) -> list[Repair]:
+        """For a boundary coil that fits badly or nowhere. Once released, it may be postponed."""
+        if len(self._parts) > 1:
+            return []
+        choices = [[pin] for pin in self._pins] + [self._pins] * (len(self._pins) > 1)
+        options = []
+        for done, pins in enumerate(choices):
+            if found := self._mend(self._released(pins)[0], means, 0, 1 / (len(choices) - done)):
+                options.append(self._option(_Found(found.result, False, False), pins))
+        return options
+
+    def _released(self, pins: Collection[tuple[int, str]]) -> list[Part]:
+        return [
+            Part(
+                name,
+                coils,
+                None if (index, "first") in pins else first,
+                None if (index, "last") in pins else last,
+            )
+            for index, (name, coils, first, last) in enumerate(self._parts)
+        ]
+
+    def _solve(self, parts: Sequence[Part], share: float) -> Result:
+        return best_order(self._instance, [part for part in parts if part.coils], self._run, share)
+
+    def _mend(self, part: Part, means: _Means, fewest: int, share: float) -> _Found | None:
+        marks = [
+            coil in means.postponable and coil not in (part.first, part.last) for coil in part.coils
+        ]
+        costs, control = self._instance.costs, self._run.control
+        found = fewest_changes(costs, part.spec, marks, means.stock, fewest, share, control)
+        return found and _Found(plain_result(self._instance, found[0], self._run), *found[1:])
+
+    def _mend_chain(self, means: _Means, share: float) -> _Found | None:
+        """First the campaigns that fail by themselves, then what still fails between them."""
+        parts, result = list(self._parts), self._result
+        suspects = troubled(parts, result)
+        portion = share / 4 / len(suspects)
+        proofs = []
+        for index in suspects:
+            alone = self._solve([parts[index]], portion)
+            if alone.min_violations:
+                part = parts[index]._replace(coils=alone.sequence)
+                found = self._mend(part, _unused(means, parts), 1, portion)
+                if found is None:
+                    return None
+                parts[index] = part._replace(coils=found.result.sequence)
+                proofs.append(found.minimal)
+        if proofs:
+            result = self._solve(parts, share / 2)
+        if result.feasible:
+            # Campaigns that share the stock might have shared it out better.
+            return _Found(result, all(proofs) and (len(proofs) == 1 or not means.stock), False)
+        parts = in_order(parts, result.sequence)
+        for index in troubled(parts, result):
+            parts[index] = self._mend_in_place(parts, index, _unused(means, parts), portion)
+        result = self._solve(parts, share)
+        changes = len(set(result.sequence).symmetric_difference(self._result.sequence))
+        return (
+            _Found(result, self._is_infeasible and changes == 1, False) if result.feasible else None
+        )
+
+    def _mend_in_place(self, parts: list[Part], index: int, means: _Means, share: float) -> Part:
+        """The part, changed so that it fits between its neighbours' present coils, if it can be."""
+        part = parts[index]
+        before = (
+            [c for other in parts[:index] for c in other.coils[-1:]][-1:]
+            if part.first is None
+            else []
+        )
+        after = (
+            [c for other in parts[index + 1 :] for c in other.coils[:1]][:1]
+            if part.last is None
+            else []
+        )
+        coils = [*before, *part.coils, *after]
+        if part.name is None or evaluate_indices(self._instance, coils).feasible:
+            return part
+        framed = Part(
+            part.name, coils, before[0] if before else part.first, after[0] if after else part.last
+        )
+        found = self._mend(framed, means, 0, share)
+        if found is None:
+            return part
+        return part._replace(coils=[c for c in found.result.sequence if c not in (*before, *after)])
+
+    def _option(self, found: _Found, pins: Sequence[tuple[int, str]] = ()) -> Repair:
+        instance, planned, running = (
+            self._instance,
+            set(self._result.sequence),
+            found.result.sequence,
+        )
+        postponed = sorted(planned.difference(running))
+        inserted = [coil for coil in running if coil not in planned]
+        released = [getattr(self._parts[index], side) for index, side in pins]
+        freed = " and ".join(
+            f"the {'start' if side == 'first' else 'end'} coil {coil_label(instance, coil)}"
+            for (_, side), coil in zip(pins, released, strict=True)
+        )
+        steps: dict[RepairKind, str] = {}
+        if released:
+            steps["release"] = f"release {freed}"
+        if postponed:
+            steps["postpone"] = f"postpone {coils_text(instance, postponed)}"
+        if inserted:
+            steps["insert"] = f"insert {coils_text(instance, inserted)} from stock"
+        text = ", and ".join(steps.values())
+        return Repair(
+            kind=next(iter(steps)) if len(steps) == 1 else "mixed",
+            text=text[:1].upper() + text[1:],
+            postponed=tuple(postponed),
+            inserted=tuple(inserted),
+            released=tuple(released),
+            minimal=found.minimal,
+            cheapest=found.cheapest,
+            result=found.result,
+        )
+
+
+def _unused(means: _Means, parts: Sequence[Part]) -> _Means:
+    running = {coil for part in parts for coil in part.coils}
+    return means._replace(stock=[coil for coil in means.stock if coil not in running])

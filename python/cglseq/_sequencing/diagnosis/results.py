@@ -1,0 +1,167 @@
+"""What `explain` and `repair` return."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, Self, TypeVar
+
+from cglseq._base.documents import dump_document, load_document
+from cglseq._base.errors import InputError
+from cglseq._base.notices import counted
+from cglseq._sequencing.model.chain_result import ChainResult, frozen
+from cglseq._sequencing.model.result import Result
+
+ReasonKind = Literal[
+    "predecessors", "successors", "groups", "link", "start", "end", "boundaries", "search"
+]
+RepairKind = Literal["postpone", "insert", "release", "mixed"]
+_Loaded = TypeVar("_Loaded")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reason:
+    """One proof that no feasible sequence exists. `str` gives it as a sentence."""
+
+    kind: ReasonKind
+    text: str
+    groups: tuple[tuple[int, ...], ...] = ()
+    """The coils that cannot all be placed."""
+    others: tuple[int, ...] = ()
+    """The coils that they compete for."""
+    structural: bool = False
+    """Whether it can be checked by counting allowed transitions. If not, a search proved it."""
+    campaign: str | None = None
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Explanation:
+    """Why a set of coils has no feasible sequence, or how much room it has."""
+
+    result: Result
+    """The best sequence found."""
+    reasons: tuple[Reason, ...]
+    """Empty unless infeasibility is proved."""
+    bottlenecks: tuple[int, ...]
+    """Of a feasible set: the `essential` coils, then those with the fewest possible neighbours."""
+    essential: tuple[int, ...]
+    """Of a feasible set: coils without which the rest cannot be sequenced."""
+    can_start: tuple[int, ...]
+    """Coils that open a feasible sequence, keeping the end coil."""
+    can_end: tuple[int, ...]
+    """Coils that close a feasible sequence, keeping the start coil."""
+    complete: bool
+    """Whether `essential`, `can_start` and `can_end` are proved to miss no coil."""
+    notes: tuple[str, ...]
+    """Those lists, as sentences."""
+
+    @property
+    def feasible(self) -> bool:
+        return self.result.feasible
+
+    @property
+    def proved(self) -> bool:
+        """False if time ran out before either a feasible sequence or a reason was found."""
+        return self.feasible or bool(self.reasons)
+
+    @property
+    def structural(self) -> bool:
+        """Whether some reason can be checked without a search."""
+        return any(reason.structural for reason in self.reasons)
+
+    @property
+    def _verdict(self) -> str:
+        if self.proved:
+            return f"{'A' if self.feasible else 'No'} feasible sequence exists"
+        return "No feasible sequence was found in time, but one may exist"
+
+    def __str__(self) -> str:
+        return "\n- ".join([f"{self._verdict}.", *map(str, self.reasons), *self.notes])
+
+    def __repr__(self) -> str:
+        details = counted(len(self.reasons), "reason")
+        if self.feasible:
+            details = counted(len(self.bottlenecks), "bottleneck")
+        return f"Explanation({self._verdict.lower()}, {details})"
+
+    def to_json(self) -> str:
+        """JSON text that `from_json` reads back."""
+        derived = {"feasible": self.feasible, "proved": self.proved, "structural": self.structural}
+        reasons = [asdict(reason) for reason in self.reasons]
+        return _dump("explanation", derived | vars(self) | {"reasons": reasons})
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """The explanation that `to_json` wrote."""
+        return _load(text, "explanation", cls._rebuilt)
+
+    @classmethod
+    def _rebuilt(
+        cls, reasons: Any, feasible: bool, proved: bool, structural: bool, **rest: Any
+    ) -> Self:
+        return cls(reasons=tuple(Reason(**reason) for reason in reasons), **rest)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Repair:
+    """One change that makes a set of coils feasible. `str` gives it as a sentence."""
+
+    kind: RepairKind
+    text: str
+    postponed: tuple[int, ...]
+    inserted: tuple[int, ...]
+    """Stock coils that now run."""
+    released: tuple[int, ...]
+    """Boundary coils that are no longer pinned."""
+    minimal: bool
+    """Whether it is proved that no fewer changes of this kind will do."""
+    cheapest: bool
+    """Whether it is also proved that no other choice of as many coils costs less."""
+    result: Result
+    """The feasible, re-optimised sequence."""
+
+    @property
+    def changes(self) -> int:
+        """The number of coils that it touches."""
+        return len({*self.postponed, *self.inserted, *self.released})
+
+    @property
+    def sequence(self) -> tuple[int, ...]:
+        return self.result.sequence
+
+    @property
+    def cost(self) -> float:
+        return self.result.cost
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        proof = "minimal" if self.minimal else "not proved minimal"
+        return f"Repair({self.text!r}, cost {self.cost:.10g}, {proof})"
+
+    def to_json(self) -> str:
+        """JSON text that `from_json` reads back."""
+        return _dump("repair", {**vars(self), "sequence": self.sequence, "cost": self.cost})
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """The repair that `to_json` wrote."""
+        return _load(text, "repair", lambda sequence, cost, **rest: cls(**rest))
+
+
+def _dump(kind: str, fields: dict[str, Any]) -> str:
+    return dump_document(kind, 1, fields | {"result": json.loads(fields["result"].to_json())})
+
+
+def _load(text: str | bytes, kind: str, build: Callable[..., _Loaded]) -> _Loaded:
+    fields = load_document(text, kind, 1, kind)
+    stored = fields.pop("result", None)
+    reader = ChainResult if isinstance(stored, dict) and "campaigns" in stored else Result
+    result = reader.from_json(json.dumps(stored))
+    try:
+        return build(result=result, **frozen(fields))
+    except (TypeError, RecursionError) as error:
+        raise InputError(f"{kind}: a field is missing or malformed: {error}") from None

@@ -1,0 +1,1 @@
+"""Instances, plans and orders, from files and tables and into files."""

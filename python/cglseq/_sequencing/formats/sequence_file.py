@@ -1,0 +1,99 @@
+"""An order of coils from a file: a result's JSON, a report's table, or a plain list."""
+
+import functools
+import itertools
+import json
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from cglseq._base.documents import check_version
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._files.csv_version import check_version_cell
+from cglseq._files.delimited import SEPARATORS, split_lines, text_grid
+from cglseq._files.files import MEGABYTE, FilePath, read_bytes
+from cglseq._files.grid import Grid, cell_text, trimmed
+from cglseq._files.text import decode
+from cglseq._files.workbook import NothingHere, is_workbook, read_workbook
+from cglseq._sequencing.model.instance import Instance
+from cglseq._sequencing.model.matrix import MAX_COILS
+from cglseq._sequencing.model.tables.headings import USUAL_NAMES, matches
+
+MAX_SEQUENCE_BYTES = 50 * MEGABYTE
+_MOST_TITLE_ROWS = 50
+
+
+class Listed(NamedTuple):
+    coils: list[Any]
+    """A text is a coil as a user types it, and an int is an index."""
+    claims: dict[str, Any]
+    """The other fields of a result."""
+
+
+def read_sequence(path: FilePath, instance: Instance) -> Listed:
+    source, content = str(path), read_bytes(path, limit=MAX_SEQUENCE_BYTES)
+    table = instance._table
+    own = [table.role_headings["id"]] if table and "id" in table.role_headings else []
+    headings = [*own, *USUAL_NAMES["id"]]
+    if is_workbook(content):
+        column = functools.partial(_column, headings=headings)
+        return Listed(read_workbook(content, source, None, column, usual_sheet="Sequence"), {})
+    text = decode(content, source)
+    with errors_in(source):
+        if text.lstrip().startswith(("{", "[")):
+            return _from_json(text, instance)
+        lines, declared = split_lines(text)
+        for separator in [declared] if declared else SEPARATORS:
+            try:
+                return Listed(_column(text_grid(source, lines, separator), headings), {})
+            except NothingHere:
+                continue
+        return Listed(split_coils(text, instance), {})
+
+
+def split_coils(text: str, instance: Instance) -> list[str]:
+    """Coils between commas, semicolons, spaces or line ends. A name may hold spaces."""
+    coils: list[str] = []
+    known = instance._index_of
+    for line in filter(None, map(str.strip, text.split("\n"))):
+        for part in [line] if line in known else re.split("[,;\t]", line):
+            coils += [part.strip()] if part.strip() in known else part.split()
+        if len(coils) > MAX_COILS:
+            raise InputError(f"more coils than the limit of {MAX_COILS:,}")
+    return coils
+
+
+def _column(grid: Grid, headings: Iterable[str]) -> list[str]:
+    rows = grid.rows()
+    try:
+        for _, header in itertools.islice(rows, _MOST_TITLE_ROWS):
+            names = [cell_text(trimmed(cell)) for cell in header[:MAX_COILS]]
+            if found := next(filter(None, (matches(names, name) for name in headings)), None):
+                break
+        else:
+            raise InputError("no header")
+    except InputError:  # A quote that is broken under this separator may be whole under another.
+        raise NothingHere("there is no column of coils") from None
+    column = names.index(found[0])
+    cells: list[Any] = []
+    for row in rows:
+        if not cells:
+            texts = [cell_text(trimmed(cell)) for cell in row.cells[: len(names)]]
+            check_version_cell(names, texts, "the report")
+        cells += map(trimmed, row.cells[column : column + 1])
+    return [cell_text(cell) for cell in cells if cell != ""]
+
+
+def _from_json(text: str, instance: Instance) -> Listed:
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON: {error}") from None
+    fields = content if isinstance(content, dict) else {"sequence": content}
+    check_version(fields.get("version", 1), 1, "the result")
+    # Names still mean the same coils after the rows of the input have been sorted.
+    coils = (instance.names and fields.get("names")) or fields.get("sequence")
+    if not isinstance(coils, list):
+        raise InputError('expected a list of coils, or an object with a "sequence"')
+    return Listed(coils, fields)

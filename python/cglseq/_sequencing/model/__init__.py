@@ -1,0 +1,1 @@
+"""Instances, results, and the checker of sequences. Nothing here solves."""

@@ -1,0 +1,273 @@
+"""A validated, immutable sequencing instance."""
+
+import numbers
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cglseq._base.documents import dump_document, load_document
+from cglseq._base.errors import InputError
+from cglseq._base.notices import counted
+from cglseq._sequencing.model.matrix import Matrix, normalise, refuse_repeats
+
+if TYPE_CHECKING:
+    from cglseq._sequencing.model.tables.coil_table import CoilTable
+
+Coil = int | np.integer[Any] | str
+_set = object.__setattr__
+
+
+class Instance:
+    """The transition costs between coils, and the coils' names.
+
+    `costs` is a square array, nested list or DataFrame, and is copied. `-1`, `inf`, NaN and masked
+    cells are forbidden transitions. The diagonal is ignored. `start` and `end` are the boundary
+    coils that apply when a solver is given none.
+    """
+
+    __slots__ = ("_index_of", "_table", "costs", "end", "names", "start")
+    costs: Matrix
+    """Read-only; infinite where forbidden and on the diagonal."""
+    names: tuple[str, ...] | None
+    start: int | None
+    end: int | None
+    _index_of: dict[str, int]
+    _table: "CoilTable | None"
+
+    def __init__(
+        self,
+        costs: ArrayLike,
+        names: Iterable[object] | None = None,
+        *,
+        start: Coil | None = None,
+        end: Coil | None = None,
+    ) -> None:
+        matrix, labels = normalise(costs)
+        if names is not None:
+            if isinstance(names, str) or not isinstance(names, Iterable):
+                raise InputError(f"names must be a list with one name a coil, not {names!r}")
+            labels = tuple(map(str, names))
+            if len(labels) != len(matrix):
+                raise InputError(f"there are {len(labels)} names for {len(matrix)} coils")
+            refuse_repeats(labels, "name")
+        _set(self, "costs", matrix)
+        _set(self, "names", labels)
+        _set(self, "_index_of", {name: i for i, name in enumerate(labels)} if labels else {})
+        _set(self, "_table", None)
+        _set(self, "start", None)
+        _set(self, "end", None)
+        if start is not None or end is not None:
+            first, last = boundary_indices(self, start, end)
+            _set(self, "start", first)
+            _set(self, "end", last)
+
+    @property
+    def columns(self) -> Mapping[str, tuple[Any, ...]]:
+        """The coil table's columns, each with one value a coil. Empty for a bare matrix."""
+        return MappingProxyType(self._table.columns if self._table else {})
+
+    @property
+    def campaigns(self) -> tuple[tuple[int, ...], ...]:
+        """The coils of each campaign in running order, without stock; empty if there are none."""
+        return self._table.campaigns if self._table else ()
+
+    @property
+    def campaign_names(self) -> tuple[str, ...]:
+        return self._table.campaign_names if self._table else ()
+
+    @property
+    def stock(self) -> tuple[int, ...]:
+        """The coils that need not run, but may be inserted as transitions."""
+        return self._table.stock if self._table else ()
+
+    @property
+    def must_run(self) -> tuple[int, ...]:
+        """The coils that may not be postponed."""
+        return self._table.must_run if self._table else ()
+
+    def why_forbidden(self, before: Coil, after: Coil, /) -> str | None:
+        """The rules that forbid `after` right behind `before`, in words; None if it is allowed."""
+        first, second = coil_index(self, before, "before"), coil_index(self, after, "after")
+        if self.costs[first, second] != np.inf:
+            return None
+        if first == second:
+            return "a coil cannot follow itself"
+        if self._table is None:
+            return "forbidden in the cost matrix"
+        return (
+            "; ".join(self._table.broken_rules(first, second)) or "forbidden by the cost function"
+        )
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("an Instance cannot be changed")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("an Instance cannot be changed")
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def _details(self) -> tuple[Any, ...]:
+        return self.names, self.start, self.end, self._table
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return self._details() == other._details() and np.array_equal(self.costs, other.costs)
+
+    def __hash__(self) -> int:
+        return hash((len(self), self.names))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return assemble, (self.costs, *self._details())
+
+    def __repr__(self) -> str:
+        return f"Instance({self._summary()})"
+
+    def _summary(self) -> str:
+        share = np.isfinite(self.costs).sum() / max(len(self) * (len(self) - 1), 1)
+        facts = [counted(len(self), "coil"), f"{share:.0%} of transitions allowed"]
+        if len(self.campaigns) > 1:
+            facts.append(f"{len(self.campaigns)} campaigns")
+        if self.stock:
+            facts.append(f"{len(self.stock)} in stock")
+        for role, coil in (("start", self.start), ("end", self.end)):
+            if coil is not None:
+                facts.append(f"{role} {coil_label(self, coil)}")
+        return ", ".join(facts)
+
+    def to_json(self) -> str:
+        """JSON text that `from_json` reads back."""
+        fields = {
+            "names": self.names,
+            "start": self.start,
+            "end": self.end,
+            "table": self._table.to_fields() if self._table else None,
+            "costs": [plain_row(row) for row in self.costs],
+        }
+        return dump_document("instance", 1, fields)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Instance":
+        """The instance that `to_json` wrote."""
+        return instance_from_json(text, "instance")
+
+
+def plain_row(costs: Matrix) -> list[float]:
+    """A row as files hold it: -1 where forbidden, and whole numbers without a decimal point."""
+    row = np.where(costs == np.inf, -1, costs)
+    whole = row.max() < 2**53 and (row == np.floor(row)).all()
+    values: list[float] = (row.astype(np.int64) if whole else row).tolist()
+    return values
+
+
+def assemble(
+    costs: ArrayLike,
+    names: Iterable[object] | None,
+    start: Coil | None,
+    end: Coil | None,
+    table: "CoilTable | None",
+) -> Instance:
+    """An instance with the table that its costs came from. Pickles name this function."""
+    instance = Instance(costs, names, start=start, end=end)
+    if table is not None and table.size != len(instance):
+        raise InputError(f"the table has {table.size} coils, but the matrix has {len(instance)}")
+    _set(instance, "_table", table)
+    return instance
+
+
+def from_normalised(costs: Matrix) -> Instance:
+    """A nameless instance that takes over a matrix derived from a valid one, unchecked."""
+    instance = Instance([[0]])
+    costs.flags.writeable = False
+    _set(instance, "costs", costs)
+    return instance
+
+
+def with_boundaries(instance: Instance, start: int | None, end: int | None) -> Instance:
+    """The same instance with other boundary coils. The matrix is shared."""
+    copy = object.__new__(Instance)
+    for name in Instance.__slots__:
+        _set(copy, name, getattr(instance, name))
+    _set(copy, "start", start)
+    _set(copy, "end", end)
+    return copy
+
+
+def instance_from_json(text: str | bytes, source: str) -> Instance:
+    fields = load_document(text, "instance", 1, source)
+    try:
+        table = None
+        if fields.get("table") is not None:
+            from cglseq._sequencing.model.tables.coil_table import CoilTable
+
+            table = CoilTable.from_fields(fields["table"])
+        names, start, end = map(fields.get, ("names", "start", "end"))
+        return assemble(fields.get("costs", []), names, start, end, table)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def as_instance(instance: Instance | ArrayLike) -> Instance:
+    return instance if isinstance(instance, Instance) else Instance(instance)
+
+
+def coil_index(instance: Instance, coil: object, role: str) -> int:
+    """The index of a coil given by index or name. `role` says in errors what the coil is for."""
+    if isinstance(coil, str):
+        if coil in instance._index_of:
+            return instance._index_of[coil]
+        hint = "" if instance.names else "; the coils have no names, so give a 0-based index"
+        raise InputError(f"{role}: no coil is named {coil!r}{hint}")
+    if isinstance(coil, bool) or not isinstance(coil, int | numbers.Integral):
+        raise InputError(f"{role}: a coil is a 0-based index or a name, not {coil!r}")
+    if not 0 <= int(coil) < len(instance):
+        raise InputError(f"{role}: there is no coil {coil}; indices are 0 to {len(instance) - 1}")
+    return int(coil)
+
+
+def coil_label(instance: Instance, index: int) -> str:
+    """The coil as a planner knows it: its name, or else its index."""
+    return instance.names[index] if instance.names else str(index)
+
+
+def boundary_indices(
+    instance: Instance, start: Coil | None, end: Coil | None
+) -> tuple[int | None, int | None]:
+    """The indices of the boundary coils. One that is not given is the instance's own, if any."""
+    first = instance.start if start is None else coil_index(instance, start, "start")
+    last = instance.end if end is None else coil_index(instance, end, "end")
+    if first is not None and first == last and len(instance) > 1:
+        raise InputError(f"start and end are both coil {coil_label(instance, first)}")
+    return first, last
+
+
+def sequence_indices(
+    instance: Instance,
+    sequence: Iterable[Coil],
+    role: str,
+    *,
+    base: int = 0,
+) -> list[int]:
+    """The indices of a sequence that holds every coil once, though it may leave stock coils out.
+
+    Errors count positions from `base`.
+    """
+    if isinstance(sequence, str) or not isinstance(sequence, Iterable):
+        raise InputError(f"{role} must be a list of coils, not {sequence!r:.60}")
+    position_of: dict[int, int] = {}
+    for position, coil in enumerate(sequence, base):
+        index = coil_index(instance, coil, f"{role}, position {position}")
+        if position_of.setdefault(index, position) != position:
+            raise InputError(
+                f"{role}: coil {coil_label(instance, index)} is at both position "
+                f"{position_of[index]} and {position}"
+            )
+    if absent := set(range(len(instance))).difference(position_of, instance.stock):
+        missing = [coil_label(instance, index) for index in sorted(absent)]
+        more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+        raise InputError(f"{role} leaves out coil {', '.join(missing[:5])}{more}")
+    return list(position_of)

@@ -1,0 +1,1 @@
+"""A planner's coil table and the line's rules, which an instance may carry."""

@@ -1,0 +1,87 @@
+"""A planner's coil table together with the rules that apply to it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cglseq._base.errors import InputError
+from cglseq._sequencing.model.matrix import Matrix
+from cglseq._sequencing.model.tables.rules import Rule, Rules, remove_noise
+
+Value = str | int | float | bool | None
+_ROWS_AT_ONCE = 32
+
+
+@dataclass(frozen=True)
+class CoilTable:
+    """Columns that have been checked against the rules, and what they say of each coil's role."""
+
+    columns: dict[str, tuple[Value, ...]]
+    rules: Rules
+    heading_of: dict[str, str]
+    """The table's own spelling of each column that a rule names."""
+    role_headings: dict[str, str]
+    campaigns: tuple[tuple[int, ...], ...]
+    campaign_names: tuple[str, ...]
+    stock: tuple[int, ...]
+    must_run: tuple[int, ...]
+
+    @property
+    def size(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        heading = self.role_headings.get("id")
+        return None if heading is None else tuple(map(str, self.columns[heading]))
+
+    def values(self, rule: Rule) -> tuple[Value, ...]:
+        return self.columns[self.heading_of[rule.column]]
+
+    def broken_rules(self, before: int, after: int) -> Iterator[str]:
+        for rule in self.rules.transitions:
+            values = self.values(rule)
+            if not rule.allows(values[before], values[after]):
+                yield rule.describe_breach(values[before], values[after])
+
+    def cost_parts(self, before: int, after: int) -> Iterator[tuple[Rule, float]]:
+        """What each rule adds to the cost of a transition, where that is above zero."""
+        for rule in self.rules.transitions:
+            values = self.values(rule)
+            keys: list[Any] = list(
+                dict.fromkeys(rule.key(values[coil]) for coil in (before, after))
+            )
+            if cost := float(rule.costs(keys)[0, -1]):
+                yield rule, cost
+
+    def cost_matrix(self) -> Matrix:
+        """The sum of the rules' costs. Each is worked out once for each pair of distinct values."""
+        total = np.zeros((self.size, self.size))
+        blocks = [slice(top, top + _ROWS_AT_ONCE) for top in range(0, self.size, _ROWS_AT_ONCE)]
+        for rule in self.rules.transitions:
+            code_of: dict[Any, int] = {}
+            keys = map(rule.key, self.values(rule))
+            codes = np.array([code_of.setdefault(key, len(code_of)) for key in keys])
+            costs = rule.costs(list(code_of))
+            for rows in blocks:
+                total[rows] += costs[codes[rows]].take(codes, axis=1)
+        for rows in blocks:
+            remove_noise(total[rows])
+        return total
+
+    def to_fields(self) -> dict[str, Any]:
+        return {"columns": self.columns, "rules": self.rules.document}
+
+    @staticmethod
+    def from_fields(fields: object) -> "CoilTable":
+        from cglseq._sequencing.model.tables.build import build_table
+        from cglseq._sequencing.model.tables.rules_file import load_rules
+        from cglseq._sequencing.model.tables.sources import from_columns
+
+        if not isinstance(fields, Mapping) or not all(
+            isinstance(fields.get(key), Mapping) for key in ("columns", "rules")
+        ):
+            raise InputError("table must be an object with columns and rules")
+        return build_table(from_columns(fields["columns"]), load_rules(fields["rules"]))

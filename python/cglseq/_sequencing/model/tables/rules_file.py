@@ -1,0 +1,182 @@
+"""Reading rules from TOML. They are data: nothing in them is ever evaluated."""
+
+import difflib
+import itertools
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from cglseq._base.documents import check_version
+from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in, quoted
+from cglseq._base.options import real_number
+from cglseq._files.files import FilePath
+from cglseq._files.toml import read_toml
+from cglseq._sequencing.model.tables.rules import (
+    CategoryRule,
+    Direction,
+    Rules,
+    StepRule,
+    category_key,
+    column_key,
+)
+
+VERSION = 1
+ROLES = ("id", "campaign", "stock", "must_run")
+MAX_RULES = 50
+MAX_PAIRS = 250_000
+MAX_NUMBER = 1e100
+_STEP_KEYS = (
+    "unit",
+    *("limit", "limit_up", "limit_down"),
+    *("limit_percent", "limit_up_percent", "limit_down_percent"),
+    *("cost", "cost_up", "cost_down"),
+)
+
+
+def load_rules(rules: FilePath | Mapping[str, Any]) -> Rules:
+    """The rules in a TOML file, or in a dict of the same shape."""
+    if isinstance(rules, Mapping):
+        document, source = dict(rules), "rules"
+        check_version(document.pop("version", VERSION), VERSION, source)
+    else:
+        document, source = read_toml(rules, VERSION), str(rules)
+    with errors_in(source):
+        return _parse(document)
+
+
+def _parse(document: dict[str, Any]) -> Rules:
+    _section(document, "top level", ("columns", "campaign_order", "step", "category"))
+    steps, categories = (_by_column(document, kind) for kind in ("step", "category"))
+    if len(steps) + len(categories) > MAX_RULES:
+        raise InputError(f"there are more rules than the limit of {MAX_RULES}")
+    order = document.get("campaign_order")
+    return Rules(
+        steps=tuple(itertools.starmap(_step, steps.items())),
+        categories=tuple(itertools.starmap(_category, categories.items())),
+        roles=_roles(document.get("columns", {})),
+        campaign_order=None if order is None else _categories(order, "campaign_order"),
+        document=_plain(document),
+    )
+
+
+def _plain(value: Any) -> Any:
+    """A copy that the caller cannot change, and that JSON can hold."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value if value is None or isinstance(value, str | int) else float(value)
+
+
+def _section(value: object, place: str, keys: Collection[str] | None) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise InputError(f"{place}: expected a table of keys and values, not {quoted(value)}")
+    for key in value:
+        if keys is not None and key not in keys:
+            close = difflib.get_close_matches(key[:60].lower(), keys, n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(keys)}"
+            raise InputError(f"{place}: unknown key {quoted(key)}; {hint}")
+    return value
+
+
+def _by_column(document: Mapping[str, Any], kind: str) -> Mapping[str, Any]:
+    sections = _section(document.get(kind, {}), f"write each rule as [{kind}.COLUMN]", None)
+    first: dict[str, str] = {}
+    for column in sections:
+        if not column_key(column):
+            raise InputError(f"[{kind}]: a column name is empty")
+        if (other := first.setdefault(column_key(column), column)) != column:
+            raise InputError(f"[{kind}.{other}] and [{kind}.{column}] name the same column")
+    return sections
+
+
+def _roles(value: object) -> dict[str, str | None]:
+    roles: dict[str, str | None] = {}
+    for role, column in _section(value, "[columns]", ROLES).items():
+        if column is not False and not (isinstance(column, str) and column_key(column)):
+            raise InputError(f"[columns]: {role} must be a column's name or false, not {column!r}")
+        roles[role] = column or None
+    return roles
+
+
+def _amount(section: Mapping[str, Any], place: str, default: float, *keys: str) -> float:
+    """The value of the first of `keys` that is there. All of them are checked."""
+    with errors_in(place):
+        given = [real_number(key, section[key], 0, MAX_NUMBER) for key in keys if key in section]
+    return given[0] if given else default
+
+
+def _step(column: str, value: object) -> StepRule:
+    place = f"[step.{column}]"
+    section = _section(value, place, _STEP_KEYS)
+    unit = section.get("unit", "")
+    if not isinstance(unit, str):
+        raise InputError(f"{place}: unit must be text, not {quoted(unit)}")
+    up, down = (
+        Direction(
+            _amount(section, place, math.inf, f"limit_{way}", "limit"),
+            _amount(section, place, math.inf, f"limit_{way}_percent", "limit_percent"),
+            _amount(section, place, 0.0, f"cost_{way}", "cost"),
+        )
+        for way in ("up", "down")
+    )
+    return StepRule(column, up, down, unit.strip())
+
+
+def _cost_or_ban(section: Mapping[str, Any], place: str) -> float | None:
+    forbidden = section.get("forbidden", False)
+    if not isinstance(forbidden, bool):
+        raise InputError(f"{place}: forbidden must be true or false, not {quoted(forbidden)}")
+    if forbidden and "cost" in section:
+        raise InputError(f"{place}: give cost or forbidden = true, not both")
+    if "cost" in section or "forbidden" in section:
+        return math.inf if forbidden else _amount(section, place, 0.0, "cost")
+    return None
+
+
+def _category(column: str, value: object) -> CategoryRule:
+    place = f"[category.{column}]"
+    section = _section(value, place, ("cost", "forbidden", "pairs"))
+    entries = section.get("pairs", [])
+    if not isinstance(entries, list | tuple):
+        raise InputError(f"{place}: pairs must be a list, not {quoted(entries)}")
+    costs: dict[tuple[str, str], float] = {}
+    room = MAX_PAIRS
+    for number, item in enumerate(entries, 1):
+        here = f"{place}, pair {number}"
+        entry = _section(item, here, ("from", "to", "between", "cost", "forbidden"))
+        cost = _cost_or_ban(entry, here)
+        if cost is None:
+            raise InputError(f"{here}: give cost, or forbidden = true")
+        sources, targets = _ends(entry, here)
+        room -= len(sources) * len(targets)
+        if room < 0:
+            raise InputError(f"{place}: there are more pairs than the limit of {MAX_PAIRS:,}")
+        for pair in itertools.product(sources, targets):
+            if (pair[0] != pair[1] or "between" not in entry) and costs.setdefault(
+                pair, cost
+            ) != cost:
+                raise InputError(
+                    f"{here}: {quoted(pair[0])} to {quoted(pair[1])} contradicts an earlier pair"
+                )
+    return CategoryRule(column, _cost_or_ban(section, place) or 0.0, costs)
+
+
+def _ends(entry: Mapping[str, Any], place: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    given = {key: entry[key] for key in ("from", "to", "between") if key in entry}
+    ends = [_categories(value, f"{place}, {key}") for key, value in given.items()]
+    if list(given) == ["from", "to"]:
+        return ends[0], ends[1]
+    if list(given) == ["between"] and len(set(ends[0])) > 1:
+        return ends[0], ends[0]
+    raise InputError(f"{place}: give from and to, or between with two or more categories")
+
+
+def _categories(value: object, place: str) -> tuple[str, ...]:
+    items = value if isinstance(value, list | tuple) and value else [value]
+    for item in items:
+        finite = isinstance(item, float) and math.isfinite(item)
+        if not (finite or type(item) is int or (isinstance(item, str) and item.strip())):
+            raise InputError(f"{place}: expected a name or a list of names, not {quoted(item)}")
+    return tuple(map(category_key, items))

@@ -1,0 +1,55 @@
+"""Interval Reconstruction on a caller's own sequence."""
+
+from collections.abc import Iterable
+
+from numpy.typing import ArrayLike
+
+from cglseq._base.errors import InputError
+from cglseq._base.run import CancelEvent, ProgressCallback, Run
+from cglseq._sequencing.model.instance import (
+    Coil,
+    Instance,
+    as_instance,
+    boundary_indices,
+    sequence_indices,
+)
+from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.solve.published.methods import run_published
+from cglseq._sequencing.solve.solving import finish_result
+
+
+def reconstruct_intervals(
+    instance: Instance | ArrayLike,
+    sequence: Iterable[Coil],
+    *,
+    start: Coil | None = None,
+    end: Coil | None = None,
+    iterations: int | None = 1000,
+    time_limit: float | None = 10.0,
+    seed: int = 0,
+    params: object = None,
+    progress: ProgressCallback | None = None,
+    cancel: CancelEvent | None = None,
+) -> Result:
+    """Improves a sequence by Interval Reconstruction. The result is never worse.
+
+    An iteration makes at most one improvement. The sequence must begin with `start` and finish with
+    `end`, if they are given, and those never move. The other options are those of `solve`.
+    """
+    run = Run(
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=1,
+        progress=progress,
+        cancel=cancel,
+    )
+    instance = as_instance(instance)
+    first, last = boundary_indices(instance, start, end)
+    order = sequence_indices(instance, sequence, "sequence")
+    if first not in (None, order[0]):
+        raise InputError("sequence does not begin with the start coil")
+    if last not in (None, order[-1]):
+        raise InputError("sequence does not finish with the end coil")
+    outcome = run_published(instance, first, last, "ir", params, order, run)
+    return finish_result(instance, outcome, "ir", run)

@@ -1,0 +1,1 @@
+"""The published methods: ant colonies, Interval Reconstruction and GRASP."""

@@ -1,0 +1,210 @@
+"""`solve`: one campaign, by any method."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from cglseq._base.errors import InputError
+from cglseq._base.options import one_of
+from cglseq._base.run import CancelEvent, Progress, ProgressCallback, Run
+from cglseq._core import sequencing
+from cglseq._sequencing.model.evaluate import evaluate_indices
+from cglseq._sequencing.model.instance import (
+    Coil,
+    Instance,
+    as_instance,
+    boundary_indices,
+    sequence_indices,
+)
+from cglseq._sequencing.model.pins import Pinned, apply_pins
+from cglseq._sequencing.model.result import HistoryEntry, Result
+from cglseq._sequencing.solve.closed import OpenedTour, open_tour
+
+_OWN_METHODS = ("auto", "exact", "local")
+METHODS = (*_OWN_METHODS, "as", "acs", "as-ir", "as-ga", "as-ga-ir", "grasp")
+_NO_PINS = ()
+
+
+def solve(
+    instance: Instance | ArrayLike,
+    *,
+    start: Coil | None = None,
+    end: Coil | None = None,
+    method: str = "auto",
+    time_limit: float | None = 10.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: Iterable[Coil] | None = None,
+    progress: ProgressCallback | None = None,
+    params: object = None,
+    cancel: CancelEvent | None = None,
+    closed: bool = False,
+    prefix: Iterable[Coil] = _NO_PINS,
+    together: Iterable[Iterable[Coil]] = _NO_PINS,
+    forbid: Iterable[tuple[Coil, Coil]] = _NO_PINS,
+) -> Result:
+    """Orders the coils: fewest forbidden transitions first, then lowest cost.
+
+    The instance's stock coils are left out, unless a boundary, a pin or `initial` names them.
+
+    Args:
+        instance: An `Instance`, or a matrix as an array, nested list or DataFrame.
+        start: The coil that runs first, as a 0-based index or a name. Free if None.
+        end: The coil that runs last.
+        method: "auto", "exact", "local", or a published method: "as", "acs", "as-ir", "as-ga",
+            "as-ga-ir" or "grasp".
+        time_limit: Seconds for the whole call. None for no limit.
+        iterations: The most search nodes ("auto", "exact"), kicks ("local") or iterations.
+        seed: Seed of the random choices.
+        threads: By default, every core.
+        initial: A sequence to start from. The result is never worse.
+        progress: Called with a `Progress` about 40 times a second, and once at the end.
+        params: For a published method: an `AntParams`, a dict, or the path of a TOML file.
+        cancel: A `threading.Event`. Once it is set, the best sequence so far is returned.
+        closed: Also count the transition from the last coil back to the first.
+        prefix: Coils that have already run, in order.
+        together: Runs of coils that stay back to back, in the given order.
+        forbid: Further forbidden `(from, to)` transitions.
+
+    Raises:
+        InputError: The matrix or an option is not valid.
+        Interrupted: On Ctrl-C. Its `result` is the best so far.
+    """
+    run = Run(
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        progress=progress,
+        cancel=cancel,
+    )
+    one_of("method", method, METHODS)
+    instance = as_instance(instance)
+    first, last = boundary_indices(instance, start, end)
+    order = None
+    if initial is not None:
+        order = sequence_indices(instance, initial, "initial")
+    solved = instance
+    reductions: list[Pinned | OpenedTour] = []
+    if instance.stock or not all(pin is _NO_PINS for pin in (prefix, together, forbid)):
+        idle = set(instance.stock).difference(order or ())
+        pinned = apply_pins(
+            instance, first, last, prefix=prefix, together=together, forbid=forbid, idle=idle
+        )
+        reductions.append(pinned)
+        instance, solved, first, last = pinned.full, pinned.instance, pinned.start, pinned.end
+        order = order and pinned.reduce(order)
+    if order is not None:
+        _check_boundaries(order, first, last)
+    if closed and (opened := open_tour(solved, first, last, order)):
+        reductions.append(opened)
+        solved, first, last = opened.instance, opened.start, opened.end
+        order = order and opened.reduce(order)
+
+    outcome = _run_method(solved, first, last, method, params, order, run)
+    if not (reductions or closed):
+        return finish_result(instance, outcome, method, run)
+    sequence = outcome.sequence
+    for reduction in reversed(reductions):
+        sequence = reduction.expand(sequence)
+    return finish_result(instance, outcome, method, run, _Detour(solved, sequence, bool(closed)))
+
+
+class _Detour(NamedTuple):
+    """The reduced instance that a method solved, and its sequence in the caller's coils."""
+
+    solved: Instance
+    sequence: list[int]
+    closed: bool
+
+
+def finish_result(
+    instance: Instance,
+    outcome: sequencing.Outcome,
+    method: str,
+    run: Run,
+    detour: _Detour | None = None,
+) -> Result:
+    """The result of a run, with the cost and violations that the independent checker finds."""
+    sequence, closed = (detour.sequence, detour.closed) if detour else (outcome.sequence, False)
+    evaluation = evaluate_indices(instance, sequence, closed)
+    min_violations, lower_bound = outcome.min_violations, outcome.lower_bound
+    history = tuple(map(HistoryEntry._make, outcome.history))
+    if detour:
+        # What the reduction hid from the method is the same in every sequence.
+        seen = evaluate_indices(detour.solved, outcome.sequence)
+        cost, violations = (
+            evaluation.cost - seen.cost,
+            len(evaluation.violations) - len(seen.violations),
+        )
+        min_violations += violations
+        lower_bound = None if lower_bound is None else min(lower_bound + cost, evaluation.cost)
+        if cost or violations:
+            history = tuple(_shifted(entry, cost, violations) for entry in history)
+    result = Result(
+        sequence=tuple(sequence),
+        names=instance.names and tuple(map(instance.names.__getitem__, sequence)),
+        cost=evaluation.cost,
+        violations=evaluation.violations,
+        min_violations=min_violations,
+        lower_bound=evaluation.cost if outcome.optimal else lower_bound,
+        optimal=outcome.optimal,
+        stop_reason=run.stop_reason(proved=outcome.optimal, iterations=outcome.iterations),
+        history=history,
+        runtime=run.elapsed,
+        method=method,
+        seed=run.seed,
+        closed=closed,
+    )
+    final = (outcome.iterations, result.cost, len(result.violations), result.lower_bound)
+    return run.finish(result, Progress(result.runtime, *final))
+
+
+def _shifted(entry: HistoryEntry, cost: float, violations: int) -> HistoryEntry:
+    return entry._replace(
+        best_cost=entry.best_cost + cost,
+        best_violations=entry.best_violations + violations,
+        min_violations=entry.min_violations + violations,
+        mean_violations=entry.mean_violations + violations,
+        max_violations=entry.max_violations + violations,
+        feasible_ants=0 if violations else entry.feasible_ants,
+    )
+
+
+def _check_boundaries(order: list[int], first: int | None, last: int | None) -> None:
+    if first is not None and order[0] != first:
+        raise InputError("initial does not begin with the start coil")
+    if last is not None and order[-1] != last:
+        raise InputError("initial does not finish with the end coil")
+
+
+def _run_method(
+    instance: Instance,
+    first: int | None,
+    last: int | None,
+    method: str,
+    params: object,
+    initial: list[int] | None,
+    run: Run,
+) -> sequencing.Outcome:
+    if method not in _OWN_METHODS:
+        from cglseq._sequencing.solve.published.methods import run_published
+
+        return run_published(instance, first, last, method, params, initial, run)
+    if params is not None:
+        raise InputError(f"params set the published methods; the method {method!r} has none")
+    if method == "local" and run.time_limit == math.inf and run.iterations is None:
+        raise InputError("the method 'local' needs a time_limit or iterations")
+    return sequencing.solve(
+        instance.costs,
+        (first, last),
+        method,
+        initial,
+        run.seed,
+        run.iterations,
+        run.threads,
+        run.control,
+    )
