@@ -9,6 +9,8 @@ use crate::control::Control;
 
 pub const NONE: u32 = u32::MAX;
 const LEVELS: usize = MAX_SULFUR as usize + 1;
+/// Steps of the search between looks at the clock: well under a millisecond of work.
+const WORK_BETWEEN_CHECKS: usize = 10_000;
 
 /// Who can serve whom, in linear space: of each sulfur level, a demand accepts the loads up to
 /// some latest one.
@@ -106,7 +108,7 @@ impl Matching {
                 return Err(plant.infeasibility(Resource::Iron, event.time));
             }
             search.work += 1;
-            if search.work > 10_000 {
+            if search.work > WORK_BETWEEN_CHECKS {
                 search.work = 0;
                 if control.should_stop() {
                     return Ok(None);

@@ -17,6 +17,9 @@ static BIT: [u128; BITS] = {
 };
 
 /// Calls `function::<W>(arguments)` with the least width that holds `size` coils.
+///
+/// Each width is compiled separately, so there are few: one word for a real campaign, and steps of
+/// three to five times up to the limit on coils.
 macro_rules! with_width {
     ($size:expr, $function:ident($($argument:expr),*)) => {
         match $size {

@@ -9,8 +9,9 @@ use std::time::Duration;
 
 use crate::control::Control;
 
-/// After this many idle polls a thread naps between them.
+/// After this many idle polls a thread naps between them, so that a long wait frees its core.
 const EAGER_POLLS: u32 = 2_000;
+/// Short beside any iteration that keeps a thread waiting that long.
 const NAP: Duration = Duration::from_micros(200);
 
 /// Jobs are numbered from zero, and released in batches by one leading thread.

@@ -25,6 +25,10 @@ use record::{Record, Tally};
 
 /// The random stream of everything but the ants, whose streams count up from zero.
 const MAIN_STREAM: u64 = u64::MAX;
+/// Coils looked at between two readings of the clock: well under a millisecond of work.
+const COILS_BETWEEN_CHECKS: usize = 20_000;
+/// The least mean cost, so that `cost_floor` times it is still a normal number to divide by.
+const LEAST_UNIT: f64 = 1e-250;
 
 /// Runs an ant colony or GRASP. The result is never worse than `initial`.
 pub fn solve(
@@ -107,7 +111,7 @@ impl<'a, const W: usize> Setting<'a, W> {
         }
         let unit = match count {
             0 => 1.0,
-            _ => (sum / f64::from(count)).max(1e-250),
+            _ => (sum / f64::from(count)).max(LEAST_UNIT),
         };
         Some(Self {
             problem,
@@ -133,8 +137,8 @@ impl<'a, const W: usize> Setting<'a, W> {
     fn pacer(&self) -> Pacer<'a> {
         Pacer {
             control: self.control,
-            // A step looks at each coil about once, so this is well under a millisecond of work.
-            period: (20_000 / self.problem.size()).max(1),
+            // A step looks at each coil about once.
+            period: (COILS_BETWEEN_CHECKS / self.problem.size()).max(1),
             steps: 0,
         }
     }

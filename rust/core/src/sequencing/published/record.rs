@@ -8,7 +8,7 @@ use crate::sequencing::{HistoryEntry, Outcome, Problem, Score};
 /// The history holds every iteration up to this one. Later it thins out, since a small instance
 /// runs millions of iterations and handing them all over would break the time limit.
 const FULL_HISTORY: u64 = 10_000;
-/// Entries kept between one power of two iterations and the next, after that.
+/// Entries kept between one power of two iterations and the next, after that: enough to draw.
 const ENTRIES_PER_DOUBLING: u64 = 512;
 
 /// The violations among the sequences of one iteration.

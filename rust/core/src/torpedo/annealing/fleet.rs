@@ -8,6 +8,9 @@ use std::ops::Range;
 use crate::torpedo::matching::NONE;
 use crate::torpedo::plant::Plant;
 
+/// A span's length counts up to this many levels' treatment, or one long lull would outweigh the peaks.
+const MAX_SPAN_LEVELS: f64 = 4.0;
+
 pub struct Fleet {
     /// Cars in use in each span.
     cars: Vec<i32>,
@@ -49,7 +52,7 @@ impl Fleet {
             if end > time {
                 fleet.cars.push(cars);
                 // The shortest peak costs a car too, so a span counts for more than its length.
-                (fleet.weights).push(1.0 + ((end - time) as f64 / time_scale).min(4.0));
+                (fleet.weights).push(1.0 + ((end - time) as f64 / time_scale).min(MAX_SPAN_LEVELS));
                 fleet.spans_with[cars as usize] += 1;
                 fleet.peak = fleet.peak.max(cars as usize);
             }

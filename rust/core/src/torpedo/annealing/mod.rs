@@ -20,12 +20,19 @@ use cooling::Cooling;
 use moves::{Candidate, Climate, Goal};
 use reductions::Domains;
 
+/// A move is about as quick as reading the clock, so the stop is checked only this often.
 const MOVES_BETWEEN_CHECKS: u64 = 32;
+/// Whether cooling keeps pace with the clock matters less, and is checked more rarely still.
 const MOVES_BETWEEN_LOOKS: u64 = 4096;
 /// A step is cut short after this share of its stage's time, or a long instance would never cool.
 const MAX_STEP_SHARE: f64 = 0.005;
-/// The share of the remaining time for one attempt at a number of cars.
-const CAR_ROUND_SHARE: f64 = 0.25;
+/// One attempt at a number of cars gets one of this many parts of the remaining time and steps, which
+/// leaves enough for further attempts and the second stage.
+const CAR_ROUND_PARTS: u32 = 4;
+/// Cooling plans to end within this share of its time, so that the final quench is not cut off.
+const COOLING_SHARE: f64 = 0.95;
+/// Within this share of that time the clock has no say, so that a short run can be repeated exactly.
+const UNHURRIED_SHARE: f64 = 0.05;
 
 /// Improves `findings` by independent runs, one on each thread.
 pub fn solve(
@@ -108,12 +115,11 @@ impl<'a> Run<'a> {
             let goal = Goal::Cars {
                 target: target as i32,
             };
-            let steps = self.findings.iterations_left(self.settings).div_ceil(4);
-            let round = control.child(
-                control
-                    .remaining()
-                    .map(|time| time.mul_f64(CAR_ROUND_SHARE)),
-            );
+            let steps = self
+                .findings
+                .iterations_left(self.settings)
+                .div_ceil(CAR_ROUND_PARTS.into());
+            let round = control.child(control.remaining().map(|time| time / CAR_ROUND_PARTS));
             self.cool(
                 &mut candidate,
                 goal,
@@ -178,9 +184,11 @@ impl<'a> Run<'a> {
         let clock = control.child(None);
         let budget = control
             .remaining()
-            .map_or(f64::INFINITY, |time| 0.95 * time.as_secs_f64());
-        // Far from the limit the clock has no say, so that a run can be repeated exactly.
-        let time_used = || ((clock.elapsed().as_secs_f64() / budget - 0.05) / 0.95).min(1.0);
+            .map_or(f64::INFINITY, |time| COOLING_SHARE * time.as_secs_f64());
+        let time_used = || {
+            let share = clock.elapsed().as_secs_f64() / budget;
+            ((share - UNHURRIED_SHARE) / (1.0 - UNHURRIED_SHARE)).min(1.0)
+        };
         for step in 0..steps {
             if self.has_reached(goal) {
                 return;

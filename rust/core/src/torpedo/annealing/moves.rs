@@ -13,7 +13,28 @@ use crate::torpedo::schedule::Schedule;
 
 /// A penalty that only an overload of many temperature steps grows to.
 const LASTING_PENALTY: f64 = 10.0;
+/// Loads searched for a spare one, so that a move stays cheap where no load goes to the pit.
 const MAX_LOOK_BACK: usize = 1000;
+/// Cars within the target, and treatment, count a little in the first stage: enough to give it a
+/// slope to follow, far too little to outweigh a car beyond the target.
+const SIDE_GOAL_WEIGHT: f64 = 0.02;
+/// More than any treatment could save, so the second stage never takes another car.
+const EXTRA_CAR_COST: f64 = 1e9;
+/// The share of swaps among moves. Only a swap changes the treatment needed, so the second stage
+/// makes more of them.
+const SWAP_SHARE_FOR_CARS: f64 = 0.4;
+const SWAP_SHARE_FOR_DESULFURIZATION: f64 = 0.6;
+/// Where the draws for a change of buffer time, and of station time, end. The buffer gets most of
+/// what the swaps leave, because waiting there is free.
+const BUFFER_MOVES_END: f64 = 0.8;
+const STATION_MOVES_END: f64 = 0.9;
+/// Each unusual form of a move is drawn once in this many: it seldom helps, but some schedules
+/// cannot be reached without it.
+const UNUSUAL_ODDS: u8 = 8;
+/// A redirected car comes at most this many levels' treatment early, to stay near its old slot.
+const MAX_EARLY_LEVELS: i64 = 4;
+/// Placing a demand can take a while in a crowded plant, so the clock is read often.
+const DEMANDS_BETWEEN_CHECKS: usize = 16;
 
 /// What a stage minimises, in units of one sulfur level's treatment.
 #[derive(Clone, Copy)]
@@ -28,17 +49,18 @@ impl Goal {
     fn car_cost(self, in_use: i32) -> f64 {
         match self {
             Self::Cars { target } => {
-                0.02 * f64::from(in_use).powi(2) + f64::from((in_use - target).max(0)).powi(2)
+                SIDE_GOAL_WEIGHT * f64::from(in_use).powi(2)
+                    + f64::from((in_use - target).max(0)).powi(2)
             }
-            Self::Desulfurization { cars } => 1e9 * f64::from((in_use - cars).max(0)),
+            Self::Desulfurization { cars } => EXTRA_CAR_COST * f64::from((in_use - cars).max(0)),
         }
     }
 
     /// The weight of a level's treatment, and the share of swaps among moves.
     fn parameters(self) -> (f64, f64) {
         match self {
-            Self::Cars { .. } => (0.02, 0.4),
-            Self::Desulfurization { .. } => (1.0, 0.6),
+            Self::Cars { .. } => (SIDE_GOAL_WEIGHT, SWAP_SHARE_FOR_CARS),
+            Self::Desulfurization { .. } => (1.0, SWAP_SHARE_FOR_DESULFURIZATION),
         }
     }
 }
@@ -92,7 +114,7 @@ impl<'a> Candidate<'a> {
             demand_of[load as usize] = demand as u32;
             let absent = [plant.converter_exit[demand]; 6];
             occupancy.replace(plant, demand, &absent, &passage);
-            if demand % 16 == 0 && control.should_stop() {
+            if demand % DEMANDS_BETWEEN_CHECKS == 0 && control.should_stop() {
                 return None;
             }
         }
@@ -135,8 +157,8 @@ impl<'a> Candidate<'a> {
         };
         let mut new = old;
         match draw {
-            ..0.8 => self.change_buffer_time(&mut new, rng),
-            ..0.9 => self.change_station_time(&mut new, rng),
+            ..BUFFER_MOVES_END => self.change_buffer_time(&mut new, rng),
+            ..STATION_MOVES_END => self.change_station_time(&mut new, rng),
             _ => self.change_converter_time(&mut new, rng),
         }
         if new.passage != old.passage {
@@ -157,7 +179,7 @@ impl<'a> Candidate<'a> {
     /// A load to swap with, which may lie past either end.
     fn partner(&self, load: usize, climate: &Climate, rng: &mut Rng) -> usize {
         // An overload among cars with no time to spare takes a spare load, however far back.
-        if rng.u8(..8) == 0
+        if rng.u8(..UNUSUAL_ODDS) == 0
             && let Some(delivery) = self.delivery(load)
             && self.occupancy.penalty_along(load, delivery.demand) > LASTING_PENALTY
             && let Some(spare) = (0..load)
@@ -218,9 +240,9 @@ impl<'a> Candidate<'a> {
         let demand = old.demand;
         let mut passage = self.plant.direct_passage(load, demand);
         let slack = passage[BUFFER + 1] - passage[BUFFER];
-        let early = match rng.u8(..8) {
+        let early = match rng.u8(..UNUSUAL_ODDS) {
             0 => 0,
-            1 => rng.i64(0..=slack.min(4 * self.plant.desulfurization_duration)),
+            1 => rng.i64(0..=slack.min(MAX_EARLY_LEVELS * self.plant.desulfurization_duration)),
             _ => (passage[STATION + 1] - old.passage[STATION + 1]).min(slack),
         };
         passage[BUFFER + 1..]
@@ -237,7 +259,7 @@ impl<'a> Candidate<'a> {
     /// the stay, so that the car waits at the furnace or on a track instead.
     fn change_buffer_time(&self, delivery: &mut Delivery, rng: &mut Rng) {
         let (plant, times) = (self.plant, &mut delivery.passage);
-        match rng.u8(..8) {
+        match rng.u8(..UNUSUAL_ODDS) {
             0 => times[1] = vary(times[1], times[0] + plant.to_buffer, times[2], rng),
             1 => times[2] = vary(times[2], times[1], times[3] - plant.to_station, rng),
             2 => {
@@ -327,7 +349,7 @@ impl<'a> Candidate<'a> {
 
 /// A limit, or a step from `value` whose order of magnitude is uniform, which suits any unit.
 fn vary(value: i64, low: i64, high: i64, rng: &mut Rng) -> i64 {
-    match rng.u8(..8) {
+    match rng.u8(..UNUSUAL_ODDS) {
         0 => low,
         1 => high,
         _ => {

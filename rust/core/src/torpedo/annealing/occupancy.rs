@@ -7,10 +7,13 @@ use std::ops::Range;
 
 use crate::torpedo::plant::{Passage, Plant, advance};
 
+/// Fewer would make a stay touch more buckets; more would put more stays in each.
 const EVENTS_PER_BUCKET: usize = 3;
 /// An overload that lasts through a temperature step grows this much dearer.
 const WEIGHT_GROWTH: f64 = 1.1;
+/// A weight falls far slower than it grows, so that an overload does not return at once.
 const WEIGHT_DECAY: f64 = 0.99;
+/// An overload that nothing can end must not grow dearer without limit.
 const MAX_WEIGHT: f64 = 1e4;
 
 /// One place in one bucket.

@@ -5,7 +5,9 @@
 pub struct Held(u128);
 
 impl Held {
+    /// One byte of the word for each.
     pub const MAX_LOADS: usize = 16;
+    /// A byte of zero stands for no load.
     pub const MAX_CLASSES: usize = 255;
 
     pub fn len(self) -> usize {

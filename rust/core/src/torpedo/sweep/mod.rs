@@ -20,19 +20,29 @@ use programme::{Programme, Sweep};
 /// The shares of the remaining time for the proof, and then for the search without proof.
 const PROOF_SHARE: f64 = 0.6;
 const BEAM_SHARE: f64 = 0.7;
+/// The proof ends at a spot that stays undecided, so it tries long.
 const PROOF_EFFORT: Effort = Effort {
     timing: 500_000,
     generalising: 500,
 };
+/// A beam can price a hard spot and go round it, so it gives up early.
 const BEAM_EFFORT: Effort = Effort {
     timing: 500,
     generalising: 20,
 };
+/// Most proofs take milliseconds. One that takes longer than this, or than one of `FIRST_TRY_PARTS`
+/// parts of the time, pauses until there is a schedule to fall back on.
 const FIRST_TRY: Duration = Duration::from_secs(5);
+const FIRST_TRY_PARTS: u32 = 8;
+/// Each costs several times the one before, so the narrow ones add little to the widest.
 const BEAM_WIDTHS: [usize; 3] = [16, 128, 2048];
+/// Cuts may go on coming without closing the gap; these end a run that has no time limit.
 const MAX_PROOF_SWEEPS: u64 = 5_000;
 const MAX_BEAM_SWEEPS: u32 = 100;
+/// A probe is only a shortcut to a proof of infeasibility, so it is kept small.
 const MAX_PROBE_SWEEPS: u32 = 50;
+/// The numbers of demands that it tries, fewest first, since states multiply with them.
+const PROBE_LENGTHS: [usize; 3] = [3, 6, 10];
 
 pub fn solve(
     plant: &Plant,
@@ -50,7 +60,7 @@ pub fn solve(
     let mut proof = Proof::new(plant, settings, run.findings.min_cars());
     let first_try = control
         .remaining()
-        .map_or(FIRST_TRY, |time| FIRST_TRY.min(time / 8));
+        .map_or(FIRST_TRY, |time| FIRST_TRY.min(time / FIRST_TRY_PARTS));
     let first_try = control.child(Some(first_try));
     run.prove(&mut proof, &first_try)?;
     if first_try.should_stop() && !run.findings.is_optimal() {
@@ -217,7 +227,7 @@ fn probe(
     settings: &Settings,
     control: &Control,
 ) -> Result<(), Infeasibility> {
-    for length in [3, 6, 10] {
+    for length in PROBE_LENGTHS {
         let part = plant.with_demands((demand + 1).saturating_sub(length)..demand + 1);
         let mut programme = Programme::new(&part, settings.max_states);
         let mut timer = Timer::new(&part, BEAM_EFFORT);

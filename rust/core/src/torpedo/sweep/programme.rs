@@ -12,10 +12,16 @@ use crate::control::Control;
 use crate::torpedo::plant::Plant;
 use crate::torpedo::timing::Cut;
 
+/// A layer is stored this often. Shorter segments take more memory; longer ones make a new cut
+/// repeat more of the sweep.
 const SEGMENT_STEPS: usize = 64;
 /// Past this much stored, the remaining segments run at `SPARING_WIDTH`.
 const MAX_STORED_BYTES: usize = 200_000_000;
 const SPARING_WIDTH: usize = 32;
+/// The price of a crowded spot doubles from a level's treatment over the first, which only breaks
+/// near ties, up to that treatment times the second, which outweighs any saving.
+const FIRST_PRICE_DIVISOR: i64 = 16;
+const MAX_PRICE_LEVELS: i64 = 64;
 
 pub enum Sweep {
     Assigned {
@@ -46,7 +52,7 @@ impl Segment {
             .end
             .pending
             .iter()
-            .map(|list| 24 + 16 * list.len())
+            .map(|list| size_of_val(list) + size_of_val(&list[..]))
             .sum();
         self.end.states.len() * size_of::<State>() + self.links.len() * size_of::<Link>() + pending
     }
@@ -132,7 +138,10 @@ impl<'a> Programme<'a> {
     pub fn raise_prices(&mut self, steps: Range<usize>) {
         let level_time = self.plant.desulfurization_duration;
         for price in &mut self.prices[steps.clone()] {
-            *price = (2 * *price).clamp((level_time / 16).max(1), 64 * level_time);
+            *price = (2 * *price).clamp(
+                (level_time / FIRST_PRICE_DIVISOR).max(1),
+                MAX_PRICE_LEVELS * level_time,
+            );
         }
         self.touch(steps);
     }

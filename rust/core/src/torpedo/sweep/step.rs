@@ -68,6 +68,7 @@ impl<'a> Stepper<'a> {
 
     /// Whether the class has waited long enough for every demand from `next` on.
     fn is_mature(&self, class: Class, next: usize) -> bool {
+        // Stopping early only keeps a class apart for longer, which costs states but no exactness.
         const MAX_LOOK_AHEAD: usize = 8;
         let (plant, levels) = (
             self.plant,

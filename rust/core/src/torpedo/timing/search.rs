@@ -9,6 +9,8 @@ use crate::control::Control;
 
 /// Which overloads are ended first, by place: those upstream, whose order the furnace dictates.
 const URGENCY: [u8; 6] = [5, 4, 1, 2, 0, 3];
+/// Most steps are too quick to be worth a look at the clock each.
+const STEPS_BETWEEN_CHECKS: u64 = 128;
 
 pub enum Verdict {
     Solved,
@@ -82,7 +84,7 @@ impl<'a> Search<'a> {
     pub fn run(&mut self, max_excess: i64, patience: u32, control: &Control) -> Verdict {
         let mut dead_ends = 0;
         for step in 1u64.. {
-            if dead_ends > patience || (step % 128 == 0 && control.should_stop()) {
+            if dead_ends > patience || (step % STEPS_BETWEEN_CHECKS == 0 && control.should_stop()) {
                 break;
             }
             let urgency = |&k: &usize| URGENCY[self.unchecked[k].1];

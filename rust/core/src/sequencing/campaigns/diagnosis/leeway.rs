@@ -6,6 +6,9 @@ use crate::sequencing::Problem;
 use crate::sequencing::campaigns::ONE_VIOLATION;
 use crate::sequencing::exact::{self, Options};
 
+/// A position takes a pass over the coils at most, so the clock is still read many times a second.
+const POSITIONS_BETWEEN_CHECKS: usize = 64;
+
 /// Every coil listed is proved to belong.
 #[derive(Clone, Debug, Default)]
 pub struct Leeway {
@@ -125,7 +128,7 @@ fn mark_rotations(
             .collect();
         let mut latest = None;
         for first in 1..movable {
-            if first % 64 == 1 && control.should_stop() {
+            if first % POSITIONS_BETWEEN_CHECKS == 1 && control.should_stop() {
                 return None;
             }
             let closes_gap = |&&last: &&usize| {

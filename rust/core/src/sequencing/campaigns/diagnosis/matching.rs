@@ -4,6 +4,8 @@ use crate::control::Control;
 use crate::sequencing::graph::Set;
 
 const NONE: usize = usize::MAX;
+/// One search may cover the whole graph, so the clock is read often, though not for the first few.
+const SEARCHES_BETWEEN_CHECKS: usize = 16;
 
 pub(super) struct Matching<'a, const W: usize> {
     /// Each tail's possible heads.
@@ -20,7 +22,7 @@ impl<'a, const W: usize> Matching<'a, W> {
         let (mut free, mut unmatched) = (Set::all(size), Vec::new());
         let mut reached_from = vec![NONE; size];
         for (count, root) in listed(tails).into_iter().enumerate() {
-            if count % 16 == 15 && control.should_stop() {
+            if (count + 1) % SEARCHES_BETWEEN_CHECKS == 0 && control.should_stop() {
                 return None;
             }
             let (mut queue, mut seen, mut next) = (vec![root], Set::EMPTY, 0);

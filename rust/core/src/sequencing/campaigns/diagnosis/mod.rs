@@ -12,6 +12,9 @@ use super::twins;
 use crate::control::Control;
 use crate::sequencing::Problem;
 
+/// Under a millisecond of work at the largest size. A smaller matrix is always completed.
+const ROWS_BETWEEN_CHECKS: usize = 32;
+
 /// A square matrix, zero where `allows` and infinite elsewhere. None if `control` stops the work.
 fn pattern(
     size: usize,
@@ -20,7 +23,7 @@ fn pattern(
 ) -> Option<Vec<f64>> {
     let mut costs = Vec::with_capacity(size * size);
     for from in 0..size {
-        if from % 32 == 31 && control.should_stop() {
+        if (from + 1) % ROWS_BETWEEN_CHECKS == 0 && control.should_stop() {
             return None;
         }
         costs.extend((0..size).map(|to| if allows(from, to) { 0.0 } else { f64::INFINITY }));

@@ -6,6 +6,9 @@ use crate::control::Control;
 use crate::sequencing::Problem;
 use crate::sequencing::graph::{Graph, Set, with_width};
 
+/// Unmatched coils compared for the smallest shortage to show. Each takes a search of its own.
+const MOST_ROOTS: usize = 64;
+
 /// What an [`Obstacle`] claims. No transition enters a fixed start or leaves a fixed end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -67,7 +70,12 @@ fn search<const W: usize>(
         }
         let matching = Matching::new(rows, needy, control)?;
         if matching.unmatched.len() >= excess {
-            let mut roots: Vec<usize> = matching.unmatched.iter().copied().take(64).collect();
+            let mut roots: Vec<usize> = matching
+                .unmatched
+                .iter()
+                .copied()
+                .take(MOST_ROOTS)
+                .collect();
             roots.sort_by_cached_key(|&root| listed(matching.rivals(&[root]).0).len());
             let (coils, others) = matching.rivals(&roots[..excess]);
             shortages.push(Obstacle {

@@ -8,9 +8,13 @@ use super::{Obstacle, Shape};
 use crate::control::Control;
 use crate::sequencing::graph::{Graph, Set};
 
-/// Coils visited over all the separators tried.
+/// Coils visited over all the separators tried. The search only words a verdict that is already
+/// proved, so it must stay quick.
 const BUDGET: usize = 4_000_000;
+/// A planner could not check a larger separator by eye.
 const MOST_CLASSES: usize = 6;
+/// Groups listed beyond those needed, so that the smallest can be shown.
+const SPARE_GROUPS: usize = 16;
 
 /// Tries ever more classes of like coils as the separator.
 pub(super) fn search<const W: usize>(
@@ -102,8 +106,11 @@ pub(super) fn split<const W: usize>(
         let unrelated = antichain(&reach, candidates, control)?;
         if unrelated.len() > stretches {
             let group = |&leader: &usize| listed(inner.filter(|coil| leader_of[coil] == leader));
-            let mut groups: Vec<Vec<usize>> =
-                unrelated.iter().take(stretches + 16).map(group).collect();
+            let mut groups: Vec<Vec<usize>> = unrelated
+                .iter()
+                .take(stretches + SPARE_GROUPS)
+                .map(group)
+                .collect();
             groups.sort_by_key(Vec::len);
             groups.truncate(stretches + 1);
             let mut others = separator.to_vec();

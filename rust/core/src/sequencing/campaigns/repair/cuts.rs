@@ -2,7 +2,9 @@
 
 use crate::control::Control;
 
+/// Less capacity than this is the simplex's rounding, and carries no flow.
 const NOISE: f64 = 1e-7;
+/// A cut that is broken by less would hardly move the bound.
 const LEAST_VIOLATION: f64 = 1e-3;
 
 /// Each cut is a set without vertex 0, and the vertex in it whose `used` exceeds the flow out of it.

@@ -4,6 +4,9 @@ use super::Role;
 use crate::control::Control;
 use crate::sequencing::Problem;
 
+/// A position takes a pass over the coils at most. A short order is always completed.
+const POSITIONS_BETWEEN_CHECKS: usize = 64;
+
 /// Bridges each violation with stock where it can, and postpones coils for the rest.
 pub(super) fn repair(
     problem: &Problem,
@@ -79,7 +82,7 @@ fn longest_feasible_part(
     let mut best: Vec<Option<(usize, Option<usize>)>> = Vec::with_capacity(order.len());
     let mut last_required = None;
     for (at, &coil) in order.iter().enumerate() {
-        if at % 64 == 63 && control.should_stop() {
+        if (at + 1) % POSITIONS_BETWEEN_CHECKS == 0 && control.should_stop() {
             return None;
         }
         let extended = (last_required.unwrap_or(0)..at)

@@ -12,9 +12,19 @@ use crate::sequencing::Problem;
 
 /// Past this many arcs, a solve takes too long and too much memory to be of use.
 const MAX_ARCS: usize = 200_000;
+/// Listing the arcs looks at every pair of classes, even where few are allowed.
+const MAX_PAIRS: usize = 25 * MAX_ARCS;
+/// Cuts stop here, which keeps the rows to a few hundred megabytes.
 const MAX_COEFFICIENTS: usize = 10_000_000;
 /// Breaks the ties that would stall the simplex. Bounds are worked out without it.
 const PERTURBATION: f64 = 1e-8;
+/// Well below the perturbation, or the simplex would take it for a tie.
+const SIMPLEX_TOLERANCE: f64 = PERTURBATION / 100.0;
+/// Far more pivots than a solve needs, so that only one that cycles is given up.
+const BASE_PIVOTS: usize = 10_000;
+const PIVOTS_PER_ROW: usize = 50;
+/// A smaller flow is rounding, and would only slow the search for cuts.
+const LEAST_FLOW: f64 = 1e-9;
 /// Covers the rounding in a sum, as a share of its terms' magnitudes.
 const ROUNDING: f64 = 1e-10;
 
@@ -63,12 +73,12 @@ impl<'a> Relaxation<'a> {
                     costs.push(cost);
                 }
             }
-            if arcs.len() > MAX_ARCS || vertices.pow(2) > 25 * MAX_ARCS {
+            if arcs.len() > MAX_ARCS || vertices.pow(2) > MAX_PAIRS {
                 return None;
             }
         }
         let largest_cost = costs.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        let (mut lp, mut rng) = (Simplex::new(PERTURBATION / 100.0), Rng::with_seed(0));
+        let (mut lp, mut rng) = (Simplex::new(SIMPLEX_TOLERANCE), Rng::with_seed(0));
         let size =
             |vertex: usize| vertex.checked_sub(1).map_or(1, |c| classes[c].coils.len()) as f64;
         for (&(tail, head), cost) in arcs.iter().zip(&costs) {
@@ -177,10 +187,11 @@ impl<'a> Relaxation<'a> {
     /// Solves and cuts until the solution is connected or `is_enough` accepts the bound.
     pub fn solve(&mut self, is_enough: impl Fn(f64) -> bool, control: &Control) -> Verdict {
         while !control.should_stop() && self.coefficients < MAX_COEFFICIENTS {
-            match self
-                .lp
-                .solve(f64::INFINITY, 10_000 + 50 * self.rows.len(), control)
-            {
+            match self.lp.solve(
+                f64::INFINITY,
+                BASE_PIVOTS + PIVOTS_PER_ROW * self.rows.len(),
+                control,
+            ) {
                 Status::Optimal => {}
                 Status::Infeasible if self.bound(false, |row| self.lp.ray(row)) > 0.0 => {
                     return Verdict::Infeasible;
@@ -193,7 +204,7 @@ impl<'a> Relaxation<'a> {
             }
             let flows: Vec<_> = (self.arcs.iter().enumerate())
                 .map(|(arc, &(tail, head))| (tail, head, self.lp.value(arc)))
-                .filter(|&(tail, head, amount)| tail != head && amount > 1e-9)
+                .filter(|&(tail, head, amount)| tail != head && amount > LEAST_FLOW)
                 .collect();
             let used: Vec<f64> = std::iter::once(1.0)
                 .chain(self.used.iter().map(|&used| self.lp.value(used)))

@@ -14,6 +14,10 @@ const NODES_FOR_COST: usize = 2_000;
 const TRANSITIONS_FOR_COST: usize = 200_000;
 /// A fractional cost counts as the cheapest if nothing is cheaper by this share.
 const TOLERANCE: f64 = 1e-6;
+/// With whole costs a better repair saves 1 or more; the rest allows for rounding in the bound.
+const LEAST_WHOLE_SAVING: f64 = 0.999;
+/// A value this close above a whole number is that number.
+const INTEGRALITY: f64 = 1e-6;
 
 /// The fewest and the most changes of each class.
 type Node = Vec<(usize, usize)>;
@@ -101,7 +105,9 @@ impl Search<'_> {
     fn threshold(&self, changes: usize) -> f64 {
         match self.cost_to_beat(changes) {
             None => f64::INFINITY,
-            Some(cost) if self.relaxation.has_whole_costs && cost < 1.0 / TOLERANCE => cost - 0.999,
+            Some(cost) if self.relaxation.has_whole_costs && cost < 1.0 / TOLERANCE => {
+                cost - LEAST_WHOLE_SAVING
+            }
             Some(cost) => cost * (1.0 - TOLERANCE),
         }
     }
@@ -146,7 +152,7 @@ impl Search<'_> {
         let class = ((0..node.len()).filter(|&class| node[class].0 < node[class].1))
             .max_by(|first, second| surplus(first).total_cmp(&surplus(second)))?;
         let granted =
-            ((values[class] - 1e-6).ceil() as usize).clamp(node[class].0 + 1, node[class].1);
+            ((values[class] - INTEGRALITY).ceil() as usize).clamp(node[class].0 + 1, node[class].1);
         let (mut fewer, mut more) = (node.clone(), node);
         (fewer[class].1, more[class].0) = (granted - 1, granted);
         stack.extend([fewer, more]);
