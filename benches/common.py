@@ -63,7 +63,17 @@ def published_cases() -> Iterator[Case]:
         yield Case(f"{name} fixed", costs, start, end, optimum=int(row["fixed_optimum"]))
 
 
-def cp_sat(case: Case, time_limit: float) -> tuple[float | None, bool, float]:
+# Neither set-up wins everywhere. One worker needs the full LP to be good at circuits; with its
+# defaults CP-SAT runs a portfolio on every core.
+CP_SAT_SETUPS: dict[str, dict[str, int]] = {
+    "one worker": {"num_workers": 1, "linearization_level": 2},
+    "default workers": {},
+}
+
+
+def cp_sat(
+    case: Case, time_limit: float, setup: str = "one worker"
+) -> tuple[float | None, bool, float]:
     """CP-SAT's best cost, whether it is proved, and the seconds of the solve alone."""
     from ortools.sat.python import cp_model
 
@@ -78,8 +88,8 @@ def cp_sat(case: Case, time_limit: float) -> tuple[float | None, bool, float]:
     model.add_circuit([(a, b, literal) for (a, b, _), literal in zip(arcs, used, strict=True)])
     model.minimize(cp_model.LinearExpr.weighted_sum(used, [cost for *_, cost in arcs]))
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 2
+    for name, value in CP_SAT_SETUPS[setup].items():
+        setattr(solver.parameters, name, value)
     solver.parameters.max_time_in_seconds = time_limit
     status = solver.solve(model)
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)

@@ -1,4 +1,7 @@
-"""The whole `cglseq.solve` call against CP-SAT's solve time, each on one thread."""
+"""The whole `cglseq.solve` call on one thread against CP-SAT's solve time.
+
+CP-SAT solves each case with one worker and with its default workers; the better run counts.
+"""
 
 import argparse
 import csv
@@ -8,11 +11,12 @@ import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import cglseq
-from common import Case, cp_sat, data_folder, published_cases
+from common import CP_SAT_SETUPS, Case, cp_sat, data_folder, published_cases
 
 MEMORY_PROBE = """
 import sys, cglseq, common
@@ -33,28 +37,55 @@ def tsplib() -> Iterator[Case]:
         yield Case(row["instance"], costs, closed=True, optimum=int(row["optimum"]))
 
 
+class Run(NamedTuple):
+    """Ordered so that the better run is the lesser."""
+
+    unproved: bool
+    seconds: float
+
+
+def run_all(case: Case, own_limit: float, peer_limit: float) -> tuple[float, dict[str, Run]]:
+    """cglseq's cost and every run. Each solver runs once, so none profits from warm caches."""
+    result, seconds = case.solve(threads=1, time_limit=own_limit)
+    runs = {"cglseq": Run(not result.optimal, seconds)}
+    optima = [case.optimum]
+    for setup in CP_SAT_SETUPS:
+        cost, proved, seconds = cp_sat(case, peer_limit, setup)
+        if proved:  # A later set-up that takes longer cannot be the better one.
+            peer_limit = seconds
+        runs[setup] = Run(not proved, seconds)
+        optima.append(cost if proved else None)
+    for optimum in optima:
+        if optimum is not None and (result.cost != optimum or not result.feasible):
+            sys.exit(f"{case.name}: {result} misses the optimum {optimum}")
+    runs["better of both"] = min(runs[setup] for setup in CP_SAT_SETUPS)
+    return result.cost, runs
+
+
 def compare(cases: list[Case], own_limit: float, peer_limit: float) -> None:
-    """Each solver runs once a case, so neither profits from warm caches."""
-    print(f"{'case':16}{'cost':>8}{'cglseq ms':>11}{'CP-SAT ms':>11}{'ratio':>8}")
-    own_times, peer_times, proved, peer_proved = [], [], 0, 0
+    names = ["cglseq", *CP_SAT_SETUPS, "better of both"]
+    print("Milliseconds of cglseq and of CP-SAT; ? marks a run without a proof.")
+    print(f"{'case':16}{'cost':>8}{''.join(f'{name:>17}' for name in names)}{'ratio':>8}")
+    table = []
     for case in cases:
-        result, seconds = case.solve(threads=1, time_limit=own_limit)
-        peer_cost, is_peer_proof, peer_seconds = cp_sat(case, peer_limit)
-        for optimum in (case.optimum, peer_cost if is_peer_proof else None):
-            if optimum is not None and (result.cost != optimum or not result.feasible):
-                sys.exit(f"{case.name}: {result} misses the optimum {optimum}")
-        own_times.append(seconds)
-        peer_times.append(peer_seconds)
-        proved += result.optimal
-        peer_proved += is_peer_proof
-        notes = " unproved" * (not result.optimal) + " CP-SAT unproved" * (not is_peer_proof)
-        figures = f"{1e3 * seconds:11.2f}{1e3 * peer_seconds:11.0f}{peer_seconds / seconds:8.0f}"
-        print(f"{case.name:16}{result.cost:8.0f}{figures}{notes}", flush=True)
-    ratios = [peer / own for peer, own in zip(peer_times, own_times, strict=True)]
-    for name, count, times in (("cglseq", proved, own_times), ("CP-SAT", peer_proved, peer_times)):
-        spread = f"median {1e3 * statistics.median(times):.2f} ms, most {1e3 * max(times):.0f} ms"
-        print(f"{name}: {count} of {len(cases)} proved, {spread}")
-    print(f"ratio: geometric mean {statistics.geometric_mean(ratios):.0f}, least {min(ratios):.1f}")
+        cost, runs = run_all(case, own_limit, peer_limit)
+        table.append(runs)
+        cells = "".join(f"{1e3 * run.seconds:16.2f}{' ?'[run.unproved]}" for run in runs.values())
+        ratio = runs["better of both"].seconds / runs["cglseq"].seconds
+        print(f"{case.name:16}{cost:8.0f}{cells}{ratio:8.0f}", flush=True)
+    for name in ("cglseq", "better of both"):
+        times = [1e3 * runs[name].seconds for runs in table]
+        proved = sum(not runs[name].unproved for runs in table)
+        line = f"{name}: {proved} of {len(table)} proved, median {statistics.median(times):.2f} ms"
+        line += f", most {max(times):.0f} ms"
+        if name != "cglseq":
+            ratios = [runs[name].seconds / runs["cglseq"].seconds for runs in table]
+            line += f"; ratio: geometric mean {statistics.geometric_mean(ratios):.0f}"
+            line += f", least {min(ratios):.1f}"
+        print(line)
+    for setup in CP_SAT_SETUPS:
+        wins = sum(runs[setup] is runs["better of both"] for runs in table)
+        print(f"CP-SAT was better with {setup} in {wins} cases")
 
 
 def main() -> None:
@@ -62,13 +93,15 @@ def main() -> None:
     parser.add_argument("cases", choices=["real", "no-twins", "tsplib"])
     parser.add_argument("--seed", type=int, default=0, help="of the shuffle and the added costs")
     parser.add_argument("--peer-seconds", type=float, default=20.0)
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="run every Nth case")
     arguments = parser.parse_args()
     rng = np.random.default_rng(arguments.seed)
     sets = {"real": published_cases(), "no-twins": without_twins(rng), "tsplib": tsplib()}
-    cases = [case.shuffled(rng) for case in sets[arguments.cases]]
+    cases = [case.shuffled(rng) for case in sets[arguments.cases]][:: arguments.every]
     warm_up = Case("warm-up", cglseq.generate(10).costs)  # Imports are not timed.
     warm_up.solve()
-    cp_sat(warm_up, 1.0)
+    for setup in CP_SAT_SETUPS:
+        cp_sat(warm_up, 1.0, setup)
     compare(cases, 5.0, arguments.peer_seconds)
     if arguments.cases == "real":
         largest = data_folder("cgl").resolve() / "cgl_114.txt"

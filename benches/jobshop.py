@@ -26,6 +26,9 @@ PUBLISHED_FIREFLY = {
 FIREFLY_VERSIONS = ("firefly", "firefly-init", "firefly-ls")
 # Jobs, machines and operations of a job.
 GENERATED_SIZES = ((10, 6, 5), (20, 10, 10), (50, 15, 10), (200, 30, 15))
+# CP-SAT's manual asks for at least 8 workers. On fewer cores they may do worse than one a core, so
+# both are run and the better counts.
+ADVISED_WORKERS = 8
 
 
 def read(name: str) -> jobshop.Instance:
@@ -65,12 +68,14 @@ def cp_sat(instance: jobshop.Instance, arguments: argparse.Namespace) -> tuple[f
                 model.add_end_before_start(tasks[step - 1], tasks[step])
     if instance.priorities:
         model.set_objective(weight_total_flow_time=1)
-    began = time.perf_counter()
-    result = model.solve(
-        time_limit=arguments.time_limit, num_workers=arguments.threads, display=False
-    )
-    proved = result.status == pyjobshop.SolveStatus.OPTIMAL
-    return result.objective, cell(result.objective, proved, time.perf_counter() - began)
+    runs = []
+    for workers in arguments.peer_workers or sorted({arguments.threads, ADVISED_WORKERS}):
+        began = time.perf_counter()
+        result = model.solve(time_limit=arguments.time_limit, num_workers=workers, display=False)
+        unproved = result.status != pyjobshop.SolveStatus.OPTIMAL
+        runs.append((result.objective, unproved, time.perf_counter() - began))
+    objective, unproved, seconds = min(runs)
+    return objective, cell(objective, not unproved, seconds)
 
 
 def cell(objective: float, proved: bool, seconds: float) -> str:
@@ -146,6 +151,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", default=(), metavar="INSTANCE")
     parser.add_argument("--time-limit", type=float, default=10.0)
     parser.add_argument("--threads", type=int, default=min(2, os.cpu_count() or 1))
+    parser.add_argument("--peer-workers", type=int, nargs="+", help="the best of these counts")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--runs", type=int, default=30, help="of the firefly suite")
     parser.add_argument("--method", choices=FIREFLY_VERSIONS, default=FIREFLY_VERSIONS[-1])

@@ -5,10 +5,12 @@ Every run has a process of its own, so that its peak memory is its own.
 
 import argparse
 import multiprocessing
+import os
 import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +47,7 @@ def tour_matrix(costs: np.ndarray) -> np.ndarray:
     return weights
 
 
-def lkh_order(costs: np.ndarray, seconds: float) -> list[int]:
+def lkh_order(costs: np.ndarray, seconds: float, tuning: str = "") -> list[int]:
     """elkai's public call has no time limit and may take many minutes, so this calls its core.
 
     LKH's clock leaves out its preprocessing.
@@ -57,13 +59,14 @@ def lkh_order(costs: np.ndarray, seconds: float) -> list[int]:
     rows = "\n".join(" ".join(map(str, row)) for row in weights.tolist())
     problem = f"{header}EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n{rows}\n"
     settings = f"RUNS = 1\nMAX_TRIALS = 1000000\nTIME_LIMIT = {seconds}\nPROBLEM_FILE = :stdin:\n"
-    tour = _elkai.solve_problem(settings, problem)
+    tour = _elkai.solve_problem(tuning + settings, problem)
     depot = tour.index(1)
     return [node - 2 for node in tour[depot + 1 :] + tour[:depot]]
 
 
 def pyvrp_order(costs: np.ndarray, seconds: float) -> list[int]:
     import pyvrp
+    from pyvrp.search import NeighbourhoodParams
     from pyvrp.stop import MaxRuntime
 
     weights = tour_matrix(costs)
@@ -75,11 +78,19 @@ def pyvrp_order(costs: np.ndarray, seconds: float) -> list[int]:
         distance_matrices=[weights],
         duration_matrices=[np.zeros_like(weights)],
     )
-    route = pyvrp.solve(data, MaxRuntime(seconds), display=False).best.routes()[0]
+    # By default a neighbour is near in either direction, though one of them may be forbidden.
+    params = pyvrp.SolveParams(neighbourhood=NeighbourhoodParams(symmetric_proximity=False))
+    route = pyvrp.solve(data, MaxRuntime(seconds), params=params, display=False).best.routes()[0]
     return [visit.idx for visit in route if visit.is_client()]
 
 
-PEERS = {"LKH": lkh_order, "PyVRP": pyvrp_order}
+# The settings of LKH's sample parameter file: its moves may then patch cycles together.
+LKH_PATCHING = "MOVE_TYPE = 5\nPATCHING_C = 3\nPATCHING_A = 2\n"
+PEERS: dict[str, Callable[[np.ndarray, float], list[int]]] = {
+    "LKH": lkh_order,
+    "LKH-patching": partial(lkh_order, tuning=LKH_PATCHING),
+    "PyVRP": pyvrp_order,
+}
 
 
 def peer(path: Path, seconds: float, name: str) -> str:
@@ -92,12 +103,12 @@ def peer(path: Path, seconds: float, name: str) -> str:
 
 
 def in_new_processes(jobs: dict[str, tuple[Callable[..., str], *tuple[Any, ...]]]) -> None:
-    """Runs the jobs side by side."""
+    """Runs the jobs side by side, each on a core of its own."""
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(len(jobs), mp_context=context, max_tasks_per_child=1) as pool:
+    with ProcessPoolExecutor(os.cpu_count(), mp_context=context, max_tasks_per_child=1) as pool:
         futures = {name: pool.submit(*job) for name, job in jobs.items()}
         for name, future in futures.items():
-            print(f"  {name:7}{future.result()}", flush=True)
+            print(f"  {name:14}{future.result()}", flush=True)
 
 
 def main() -> None:
@@ -106,19 +117,20 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1])
     parser.add_argument("--seconds", type=float, default=10.0)
     parser.add_argument("--peer-seconds", type=float, default=40.0)
+    parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
+    parser.add_argument("--twins", nargs="+", choices=["yes", "no"], default=["yes", "no"])
     parser.add_argument("--no-peers", action="store_true")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "costs.npy"
         for seed in arguments.seeds:
-            for twins in (True, False):
+            for twins in (choice == "yes" for choice in arguments.twins):
                 print(f"{arguments.coils} coils, seed {seed}, twins {twins}")
                 np.save(path, cglseq.generate(arguments.coils, seed=seed, twins=twins).costs)
                 in_new_processes({"cglseq": (own, path, arguments.seconds)})
                 if not arguments.no_peers:
-                    in_new_processes(
-                        {name: (peer, path, arguments.peer_seconds, name) for name in PEERS}
-                    )
+                    job = (peer, path, arguments.peer_seconds)
+                    in_new_processes({name: (*job, name) for name in arguments.peers})
 
 
 if __name__ == "__main__":

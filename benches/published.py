@@ -104,10 +104,12 @@ def check(_: argparse.Namespace) -> None:
         )
     peer = rustworkx_seconds(instance, constructions)
     print(f"{len(constructions)} recorded constructions; a step, with its push and pop:")
-    print(f"  {'rustworkx':28}{peer * 1e9:8.0f} ns")
+    print(f"  {'rustworkx, from scratch':28}{peer * 1e9:8.0f} ns")
     for name, seconds in median_seconds(replays).items():
         step = seconds / constructions.size
-        print(f"  {name:28}{step * 1e9:8.0f} ns {peer / step:6.0f}× faster than rustworkx")
+        # rustworkx answers only the first level, and keeps nothing between steps.
+        work = ", doing the same work" if name == "first level, from scratch" else ""
+        print(f"  {name:28}{step * 1e9:8.0f} ns {peer / step:6.0f}× faster than rustworkx{work}")
 
     for title, count, iterations in [
         ("on fresh pheromone", 2000, 1),
