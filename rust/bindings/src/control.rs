@@ -1,10 +1,12 @@
 //! Runs a solver without the GIL, under a deadline, Ctrl-C and the caller's callbacks.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use cglseq_core::control::{self, Progress};
+use cglseq_core::goals::{Goal, Goals, Measure};
+use cglseq_core::profile::Profile;
 use pyo3::prelude::*;
 
 pyo3::import_exception!(cglseq._base.errors, InternalError);
@@ -13,6 +15,8 @@ pyo3::import_exception!(cglseq._base.errors, InternalError);
 struct State {
     cancelled: bool,
     error: Option<Py<PyAny>>,
+    goals: Goals,
+    reached: Option<Goal>,
 }
 
 /// The limits of one call from Python, which may run several solvers in turn.
@@ -21,6 +25,7 @@ pub struct Control {
     deadline: Option<Instant>,
     poll: Option<Py<PyAny>>,
     state: Mutex<State>,
+    profile: OnceLock<Profile>,
 }
 
 #[pymethods]
@@ -32,6 +37,7 @@ impl Control {
             deadline: limit.and_then(|limit| Instant::now().checked_add(limit)),
             poll,
             state: Mutex::default(),
+            profile: OnceLock::new(),
         }
     }
 
@@ -39,6 +45,46 @@ impl Control {
     #[getter]
     fn cancelled(&self) -> bool {
         self.state().cancelled
+    }
+
+    /// Has the solvers that follow stop at a gap, at a target, or after seconds without improvement.
+    fn set_goals(&self, gap: Option<f64>, target: Option<f64>, stall: Option<f64>) {
+        let goals = &mut self.state().goals;
+        (goals.gap, goals.target) = (gap, target);
+        goals.stall = stall.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    }
+
+    /// Says how the next solvers' objective and violations become the caller's.
+    fn set_measure(&self, scale: f64, offset: f64, violations: usize) {
+        self.state().goals.measure = Measure {
+            scale,
+            offset,
+            violations,
+        };
+    }
+
+    /// The goal that stopped the last solver, if one did.
+    #[getter]
+    fn goal_reached(&self) -> Option<&'static str> {
+        self.state().reached.map(|goal| match goal {
+            Goal::Gap => "gap",
+            Goal::Target => "target",
+            Goal::Stall => "stall",
+        })
+    }
+
+    /// Each phase's name, calls, seconds and items since the first call, which starts the timers.
+    fn profile(&self) -> Vec<(&'static str, u64, f64, u64)> {
+        (self.profile.get_or_init(Profile::default).entries())
+            .map(|phase| {
+                (
+                    phase.name,
+                    phase.calls,
+                    phase.time.as_secs_f64(),
+                    phase.items,
+                )
+            })
+            .collect()
     }
 
     /// Hands over the exception that stopped a solver, if any.
@@ -71,11 +117,16 @@ impl Control {
         py.detach(|| {
             let now = Instant::now();
             let remaining = self.deadline.map(|end| end.saturating_duration_since(now));
-            let control = control::Control::new(remaining).observed_by(&observer);
+            let control = control::Control::new(remaining)
+                .observed_by(&observer)
+                .with_goals(self.state().goals)
+                .profiled_by(self.profile.get());
             if self.cancelled() {
                 control.stop();
             }
-            catch_unwind(AssertUnwindSafe(|| solver(&control)))
+            let outcome = catch_unwind(AssertUnwindSafe(|| solver(&control)));
+            self.state().reached = control.goal_reached();
+            outcome
         })
         .map_err(|panic| {
             let message = (panic.downcast_ref::<String>().map(String::as_str))
@@ -96,7 +147,8 @@ impl Control {
         let cancelled = !matches!(answer, Ok(false));
         if cancelled {
             let error = answer.err().map(|error| error.into_value(py).into_any());
-            *self.state() = State { cancelled, error };
+            let mut state = self.state();
+            (state.cancelled, state.error) = (cancelled, error);
         }
         cancelled
     }

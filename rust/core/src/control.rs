@@ -2,9 +2,12 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
+
+use crate::goals::{Goal, Goals};
+use crate::profile::{Phase, Profile, Timer};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
@@ -17,7 +20,8 @@ pub struct Progress {
     pub best: Option<f64>,
     /// Broken constraints in that solution.
     pub violations: usize,
-    /// Proved bound on the objective.
+    /// Proved bound on the objective. A gap is judged by it, so it is None while a solution with
+    /// fewer broken constraints may exist.
     pub lower_bound: Option<f64>,
 }
 
@@ -34,6 +38,11 @@ pub struct Control<'a> {
     observer: Option<(Observer<'a>, ThreadId)>,
     next_poll_micros: AtomicU64,
     progress: Mutex<Option<Progress>>,
+    goals: Goals,
+    /// When the run has stalled, unless it improves before.
+    stall_micros: AtomicU64,
+    reached: OnceLock<Goal>,
+    profile: Option<&'a Profile>,
 }
 
 impl<'a> Control<'a> {
@@ -48,6 +57,10 @@ impl<'a> Control<'a> {
             observer: None,
             next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
             progress: Mutex::new(None),
+            goals: Goals::default(),
+            stall_micros: AtomicU64::new(u64::MAX),
+            reached: OnceLock::new(),
+            profile: None,
         }
     }
 
@@ -62,11 +75,39 @@ impl<'a> Control<'a> {
         self
     }
 
+    /// Also stops once what is reported to this control meets one of the goals.
+    pub fn with_goals(mut self, goals: Goals) -> Self {
+        self.goals = goals;
+        self
+    }
+
+    /// Has this control and its children add their timings to `profile`, if there is one.
+    pub fn profiled_by(mut self, profile: Option<&'a Profile>) -> Self {
+        self.profile = profile;
+        self
+    }
+
+    /// Times a phase until the timer is dropped.
+    pub fn time(&self, phase: Phase) -> Timer<'a> {
+        Timer::start(self.profile, phase)
+    }
+
+    /// The goal that stopped the run, if one did.
+    pub fn goal_reached(&self) -> Option<Goal> {
+        self.reached.get().copied()
+    }
+
+    fn reach(&self, goal: Goal) {
+        self.reached.get_or_init(|| goal);
+        self.stop();
+    }
+
     /// A control for one phase or subproblem. It stops when this one does, and may stop sooner.
     /// What is reported to it stays with it.
     pub fn child(&self, time_limit: Option<Duration>) -> Control<'_> {
         Control {
             parent: Some(self),
+            profile: self.profile,
             ..Control::new(time_limit)
         }
     }
@@ -78,6 +119,11 @@ impl<'a> Control<'a> {
 
     fn should_stop_at(&self, now: Instant) -> bool {
         self.poll(now);
+        if self.goals.stall.is_some()
+            && (now - self.started).as_micros() as u64 >= self.stall_micros.load(Relaxed)
+        {
+            self.reach(Goal::Stall);
+        }
         self.stopped.load(Relaxed)
             || self.deadline.is_some_and(|deadline| now >= deadline)
             || self.parent.is_some_and(|parent| parent.should_stop_at(now))
@@ -117,9 +163,34 @@ impl<'a> Control<'a> {
             .min()
     }
 
-    /// Records the solver's state for the observer's next poll. Any thread may call it.
+    /// Records the solver's state for the observer's next poll, and stops the run if it meets a
+    /// goal. Any thread may call it.
     pub fn report(&self, progress: Progress) {
-        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
+        self.report_provisional(progress);
+        if let Some(goal) = self.goals.met_by(&progress) {
+            self.reach(goal);
+        }
+    }
+
+    /// The same where something that ranks above the objective may still improve, so that the
+    /// objective says nothing about the gap or the target.
+    pub fn report_provisional(&self, progress: Progress) {
+        let standing = |progress: Progress| (progress.violations, progress.best);
+        let mut latest = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_new = latest.replace(progress).map(standing) != Some(standing(progress));
+        if is_new && progress.best.is_some() {
+            self.note_improvement();
+        }
+    }
+
+    /// Starts the wait for a stall afresh. A report does so by itself when its objective or
+    /// violations have changed.
+    pub fn note_improvement(&self) {
+        if let Some(stall) = self.goals.stall {
+            let due = self.elapsed().saturating_add(stall).as_micros();
+            self.stall_micros
+                .store(due.try_into().unwrap_or(u64::MAX), Relaxed);
+        }
     }
 
     /// The state last reported.

@@ -2,8 +2,10 @@
 
 pub mod casting;
 pub mod control;
+pub mod goals;
 pub mod jobshop;
 pub mod lp;
+pub mod profile;
 pub mod random;
 pub mod sequencing;
 pub mod torpedo;

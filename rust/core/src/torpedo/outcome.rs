@@ -68,6 +68,7 @@ pub struct Findings {
     bound_with_min_cars: i64,
     bound_with_any_cars: i64,
     unit: i64,
+    reported_cars: Option<usize>,
 }
 
 impl Findings {
@@ -81,6 +82,7 @@ impl Findings {
             bound_with_min_cars: bound,
             bound_with_any_cars: bound,
             unit: plant.unit,
+            reported_cars: None,
         }
     }
 
@@ -129,13 +131,22 @@ impl Findings {
         }
     }
 
-    pub fn report(&self, control: &Control) {
-        control.report(Progress {
+    /// The gap and the target count only once no car can be saved.
+    pub fn report(&mut self, control: &Control) {
+        let progress = Progress {
             iteration: self.iterations,
             best: self.objective().map(|(_, time)| (time * self.unit) as f64),
             violations: 0,
             lower_bound: Some(self.lower_bound() as f64),
-        });
+        };
+        let cars = self.objective().map(|(cars, _)| cars);
+        if std::mem::replace(&mut self.reported_cars, cars) != cars {
+            control.note_improvement();
+        }
+        match cars == Some(self.min_cars) {
+            true => control.report(progress),
+            false => control.report_provisional(progress),
+        }
     }
 
     pub fn into_outcome(self, plant: &Plant) -> Outcome {
