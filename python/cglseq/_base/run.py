@@ -10,7 +10,17 @@ from cglseq._base.errors import InputError, Interrupted
 from cglseq._base.options import real_number, thread_count, whole_number
 from cglseq._core.control import Control
 
-StopReason = Literal["proved", "time_limit", "iterations", "cancelled", "interrupted", "finished"]
+StopReason = Literal[
+    "proved",
+    "time_limit",
+    "iterations",
+    "cancelled",
+    "interrupted",
+    "finished",
+    "gap",
+    "target",
+    "stall",
+]
 _Result = TypeVar("_Result")
 
 
@@ -34,6 +44,13 @@ class CancelEvent(Protocol):
     def is_set(self) -> bool: ...
 
 
+def _share(gap: object) -> float:
+    share = real_number("gap", gap)
+    if share > 1:
+        raise InputError(f"gap is a share from 0 to 1, not {gap}; for 1 %, give 0.01")
+    return share
+
+
 class Run:
     """Made first in every `solve`, so that the time limit covers set-up, and ended by `finish`."""
 
@@ -46,6 +63,9 @@ class Run:
         threads: int | None = None,
         progress: ProgressCallback | None = None,
         cancel: CancelEvent | None = None,
+        gap: float | None = None,
+        target: float | None = None,
+        stall: float | None = None,
     ) -> None:
         started = self._started = time.perf_counter()
         unlimited = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
@@ -68,6 +88,20 @@ class Run:
 
         watched = progress is not None or cancel is not None
         self.control = Control(self.time_limit, poll if watched else None)
+        self.has_goals = not (gap is None and target is None and stall is None)
+        if self.has_goals:
+            self.control.set_goals(
+                None if gap is None else _share(gap),
+                None if target is None else real_number("target", target, -math.inf),
+                None if stall is None else real_number("stall", stall),
+            )
+
+    def measure(self, *, scale: float = 1.0, offset: float = 0.0, violations: int = 0) -> None:
+        """For `gap` and `target`, the caller's objective is `scale` × the solver's + `offset`.
+
+        `violations` are those that every solution has beyond the ones that the solver sees.
+        """
+        self.control.set_measure(scale, offset, violations)
 
     @property
     def elapsed(self) -> float:
@@ -86,6 +120,8 @@ class Run:
             return "interrupted"
         if self.control.cancelled:
             return "cancelled"
+        if (goal := self.control.goal_reached) is not None:
+            return goal
         if self.iterations is not None and iterations >= self.iterations:
             return "iterations"
         return "time_limit" if self.elapsed >= self.time_limit else "finished"

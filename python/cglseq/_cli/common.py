@@ -21,12 +21,18 @@ INTERRUPTED = 130
 _Result = TypeVar("_Result")
 
 
-def add_run_options(parser: argparse.ArgumentParser, methods: Collection[str] = ()) -> None:
+def add_run_options(
+    parser: argparse.ArgumentParser, methods: Collection[str] = (), *, goals: bool = True
+) -> None:
     """Adds the limits and `--json`. With `methods`, the default first, also the search options."""
     add = parser.add_argument
     add("--time-limit", type=float, default=10.0, metavar="S", help="seconds (default: 10)")
     add("--threads", type=int, metavar="N", help="default: every core")
     add("--seed", type=int, default=0, metavar="N", help="seed of the random choices (default: 0)")
+    if goals:
+        add("--gap", type=float, metavar="SHARE", help="stop at this proved gap; 0.01 is 1 %%")
+        add("--target", type=float, metavar="X", help="stop at a feasible result this good")
+        add("--stall", type=float, metavar="S", help="stop after S seconds without improvement")
     if methods:
         add("--method", choices=methods, default=next(iter(methods)), help="default: %(default)s")
         add("--iterations", type=int, metavar="N", help="stop after this many iterations")
@@ -41,6 +47,9 @@ def run_solver(
     options: dict[str, Any] = {
         name: getattr(arguments, name) for name in ("time_limit", "threads", "seed")
     }
+    for name in ("gap", "target", "stall"):
+        if (goal := getattr(arguments, name, None)) is not None:
+            options[name] = goal
     if "method" in arguments:
         options.update(
             method=arguments.method, iterations=arguments.iterations, params=arguments.config

@@ -44,7 +44,7 @@ def add_diagnosis_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--stock", action="append", metavar="COILS", help="coils that need not run: A,B or a file")
     add("--campaign", metavar="NAME", help="look at this campaign alone")
-    add_run_options(parser)
+    add_run_options(parser, goals=False)
     add_output_option(parser)
 
 

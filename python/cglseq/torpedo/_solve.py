@@ -54,12 +54,18 @@ def solve(
     threads: int | None = None,
     progress: ProgressCallback | None = None,
     cancel: CancelEvent | None = None,
+    gap: float | None = None,
+    target: float | None = None,
+    stall: float | None = None,
     params: Params | Mapping[str, object] | FilePath | None = None,
 ) -> Result:
     """Schedules the fewest cars, and with those the least time at the desulfurization station.
 
     `"auto"` is exact and falls back on annealing; `"annealing"` is the method of Geiger,
     Kletzander and Musliu. An iteration is one sweep or one temperature step.
+
+    `gap` (a proved share) and `target` refer to the desulfurization time, and stop the run only
+    once the cars are proved fewest. `stall` stops it after that many seconds without improvement.
     """
     run = Run(
         time_limit=time_limit,
@@ -68,6 +74,9 @@ def solve(
         threads=threads,
         progress=progress,
         cancel=cancel,
+        gap=gap,
+        target=target,
+        stall=stall,
     )
     require_instance(instance)
     outcome = core.solve(

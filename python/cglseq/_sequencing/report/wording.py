@@ -9,6 +9,9 @@ from cglseq._sequencing.model.result import Result
 _STOPS = {
     "time_limit": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
+    "gap": "stopped at the gap asked for",
+    "target": "stopped at the target",
+    "stall": "stopped for lack of improvement",
     "cancelled": "cancelled",
     "interrupted": "interrupted",
 }

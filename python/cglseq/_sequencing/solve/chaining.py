@@ -16,7 +16,7 @@ from cglseq._sequencing.model.layout import Campaigns, Part, in_order, lay_out
 from cglseq._sequencing.model.pins import coil_list, items_of, opening_coil
 from cglseq._sequencing.model.result import HistoryEntry, Result
 from cglseq._sequencing.solve.pinned import Contracted, contract
-from cglseq._sequencing.solve.solving import _shifted
+from cglseq._sequencing.solve.solving import _shifted, measure_hidden
 
 
 def chain(
@@ -35,11 +35,15 @@ def chain(
     threads: int | None = None,
     progress: ProgressCallback | None = None,
     cancel: CancelEvent | None = None,
+    gap: float | None = None,
+    target: float | None = None,
+    stall: float | None = None,
 ) -> ChainResult:
     """Orders several campaigns as one run: fewest forbidden transitions, then lowest cost.
 
     Campaigns never interleave. A coil that is in none of them does not run, unless it is `start`
-    or `end`. `prefix`, `together`, `forbid`, the limits and `progress` are those of `solve`.
+    or `end`. `prefix`, `together`, `forbid`, the limits, `gap`, `target`, `stall` and
+    `progress` are those of `solve`.
 
     Args:
         instance: An `Instance`, or a matrix of all the coils.
@@ -54,7 +58,16 @@ def chain(
         InputError: The matrix or an option is not valid, or pins contradict each other.
         Interrupted: On Ctrl-C. Its `result` is the best so far.
     """
-    run = Run(time_limit=time_limit, seed=seed, threads=threads, progress=progress, cancel=cancel)
+    run = Run(
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        progress=progress,
+        cancel=cancel,
+        gap=gap,
+        target=target,
+        stall=stall,
+    )
     instance = as_instance(instance)
     frozen = coil_list(instance, prefix, "prefix")
     runs = items_of(together, "together", "lists of coils")
@@ -91,6 +104,14 @@ def solve_parts(
 
 
 def _solve_contracted(contracted: Contracted, parts: Sequence[Part], run: Run) -> ChainResult:
+    if run.has_goals:
+        some = [at for part in contracted.parts for at in part.coils]
+        whole_order = [coil for at in some for coil in contracted.blocks[at]]
+        measure_hidden(
+            run,
+            evaluate_indices(contracted.full, whole_order),
+            evaluate_indices(contracted.instance, some),
+        )
     seen = solve_parts(contracted.instance, contracted.parts, run)
     fields = _measured(
         contracted.full, [coil for at in seen.sequence for coil in contracted.blocks[at]]

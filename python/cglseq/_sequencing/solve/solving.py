@@ -10,7 +10,7 @@ from cglseq._base.errors import InputError
 from cglseq._base.options import one_of
 from cglseq._base.run import CancelEvent, Progress, ProgressCallback, Run
 from cglseq._core import sequencing
-from cglseq._sequencing.model.evaluate import evaluate_indices
+from cglseq._sequencing.model.evaluate import Evaluation, evaluate_indices
 from cglseq._sequencing.model.instance import (
     Coil,
     Instance,
@@ -41,6 +41,9 @@ def solve(
     progress: ProgressCallback | None = None,
     params: object = None,
     cancel: CancelEvent | None = None,
+    gap: float | None = None,
+    target: float | None = None,
+    stall: float | None = None,
     closed: bool = False,
     prefix: Iterable[Coil] = _NO_PINS,
     together: Iterable[Iterable[Coil]] = _NO_PINS,
@@ -64,6 +67,9 @@ def solve(
         progress: Called with a `Progress` about 40 times a second, and once at the end.
         params: For a published method: an `AntParams`, a dict, or the path of a TOML file.
         cancel: A `threading.Event`. Once it is set, the best sequence so far is returned.
+        gap: Stop once the proved gap is at most this share, such as 0.01.
+        target: Stop at a feasible sequence that costs at most this.
+        stall: Stop after this many seconds without a better sequence.
         closed: Also count the transition from the last coil back to the first.
         prefix: Coils that have already run, in order.
         together: Runs of coils that stay back to back, in the given order.
@@ -80,6 +86,9 @@ def solve(
         threads=threads,
         progress=progress,
         cancel=cancel,
+        gap=gap,
+        target=target,
+        stall=stall,
     )
     one_of("method", method, METHODS)
     instance = as_instance(instance)
@@ -104,13 +113,27 @@ def solve(
         solved, first, last = opened.instance, opened.start, opened.end
         order = order and opened.reduce(order)
 
+    def expand(sequence: list[int]) -> list[int]:
+        for reduction in reversed(reductions):
+            sequence = reduction.expand(sequence)
+        return sequence
+
+    if run.has_goals and (reductions or closed):
+        some = sorted(range(len(solved)), key=lambda coil: (coil != first, coil == last))
+        measure_hidden(
+            run, evaluate_indices(instance, expand(some), closed), evaluate_indices(solved, some)
+        )
     outcome = _run_method(solved, first, last, method, params, order, run)
     if not (reductions or closed):
         return finish_result(instance, outcome, method, run)
-    sequence = outcome.sequence
-    for reduction in reversed(reductions):
-        sequence = reduction.expand(sequence)
-    return finish_result(instance, outcome, method, run, _Detour(solved, sequence, bool(closed)))
+    detour = _Detour(solved, expand(outcome.sequence), bool(closed))
+    return finish_result(instance, outcome, method, run, detour)
+
+
+def measure_hidden(run: Run, whole: Evaluation, seen: Evaluation) -> None:
+    """Has `gap` and `target` count what pins hide from the solver, given any one sequence."""
+    violations = len(whole.violations) - len(seen.violations)
+    run.measure(offset=whole.cost - seen.cost, violations=violations)
 
 
 class _Detour(NamedTuple):
