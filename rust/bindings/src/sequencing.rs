@@ -12,6 +12,7 @@ type HistoryRow = (u64, f64, f64, usize, usize, f64, usize, usize);
 #[pyclass(frozen, get_all, module = "cglseq._core.sequencing")]
 pub struct Outcome {
     sequence: Vec<usize>,
+    score: Option<(usize, f64)>,
     min_violations: usize,
     lower_bound: Option<f64>,
     optimal: bool,
@@ -36,6 +37,7 @@ impl From<core::Outcome> for Outcome {
         Self {
             history: outcome.history.iter().map(row).collect(),
             sequence: outcome.sequence,
+            score: outcome.score.map(|score| (score.violations, score.cost)),
             min_violations: outcome.min_violations,
             lower_bound: outcome.lower_bound,
             optimal: outcome.optimal,

@@ -199,20 +199,22 @@ impl<'a> Control<'a> {
     }
 
     /// Runs `work(0)` here and `work(1..threads)` on new threads, and returns the results in that
-    /// order. No thread outlives the call, so the process may fork afterwards. A panic in one
-    /// worker stops the others and is then raised here.
+    /// order. If the system refuses a thread, that worker and the later ones do not run, so only
+    /// worker 0 may be relied on. No thread outlives the call, so the process may fork afterwards.
+    /// A panic in one worker stops the others and is then raised here.
     pub fn run_workers<T: Send>(&self, threads: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
         let guarded =
             |worker| catch_unwind(AssertUnwindSafe(|| work(worker))).inspect_err(|_| self.stop());
         thread::scope(|scope| {
             let (alive, all_ended) = mpsc::channel::<()>();
             let handles: Vec<_> = (1..threads)
-                .map(|worker| {
+                .map_while(|worker| {
                     let (alive, guarded) = (alive.clone(), &guarded);
-                    scope.spawn(move || {
+                    let task = move || {
                         let _alive = alive;
                         guarded(worker)
-                    })
+                    };
+                    thread::Builder::new().spawn_scoped(scope, task).ok()
                 })
                 .collect();
             drop(alive);

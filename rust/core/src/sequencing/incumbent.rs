@@ -99,6 +99,7 @@ impl<'a> Incumbent<'a> {
         let state = self.state();
         Outcome {
             sequence: self.model.sequence_of(&state.tour),
+            score: Some(state.score),
             iterations: state.iterations,
             history: state.history.clone(),
             ..Outcome::default()

@@ -11,6 +11,7 @@ mod outcome;
 pub mod portfolio;
 mod problem;
 pub mod published;
+mod twins;
 
 pub use outcome::{HistoryEntry, Outcome};
 pub use problem::{Problem, Score, normalise_costs};

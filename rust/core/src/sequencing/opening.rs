@@ -83,6 +83,7 @@ fn only_sequence(problem: &Problem) -> Outcome {
     let score = problem.score(&sequence);
     Outcome {
         sequence,
+        score: Some(score),
         min_violations: score.violations,
         lower_bound: Some(score.cost),
         optimal: true,

@@ -41,6 +41,9 @@ impl HistoryEntry {
 pub struct Outcome {
     /// Every coil once, boundary coils in place.
     pub sequence: Vec<usize>,
+    /// What the method itself holds `sequence` to be worth, for a checker to compare. None if it
+    /// was stopped before it had worked that out.
+    pub score: Option<Score>,
     /// No sequence has fewer violations.
     pub min_violations: usize,
     /// The best sequence (fewest violations, then lowest cost) costs at least this.

@@ -3,7 +3,6 @@
 pub mod chain;
 pub mod diagnosis;
 pub mod repair;
-mod twins;
 
 use super::{Problem, Score};
 use crate::control::Control;

@@ -94,7 +94,7 @@ impl<const W: usize> Check<W> {
         };
         if level == Level::Strong {
             check.clear_matching();
-            while check.matching.augment(&check.graph, unplaced) {
+            while check.matching.augment(&check.graph.successors, unplaced) {
                 if control.should_stop() {
                     return None;
                 }

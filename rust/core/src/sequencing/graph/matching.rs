@@ -2,10 +2,14 @@
 //!
 //! Any matching can be augmented to a largest one, so undoing a step needs no log.
 
-use super::{Graph, Set};
+use super::{Graph, Set, listed};
+use crate::control::Control;
+
+/// Reading the clock costs about as much as a short augmenting path.
+const AUGMENTS_PER_POLL: usize = 16;
 
 #[derive(Clone)]
-pub(super) struct Matching<const W: usize> {
+pub(crate) struct Matching<const W: usize> {
     successor: Vec<usize>,
     predecessor: Vec<usize>,
     /// Coils that need a successor and have none.
@@ -27,6 +31,35 @@ impl<const W: usize> Matching<W> {
             open_heads: Set::EMPTY,
             came_from: vec![0; size],
         }
+    }
+
+    /// A largest matching of `tails` into their `rows`. None if `control` stops the work.
+    pub fn largest(rows: &[Set<W>], tails: Set<W>, control: &Control) -> Option<Self> {
+        let (mut matching, heads) = (Self::new(rows.len()), Set::all(rows.len()));
+        matching.clear(tails, heads);
+        while matching.augment(rows, heads) {
+            if matching.open_tail_count % AUGMENTS_PER_POLL == 1 && control.should_stop() {
+                return None;
+            }
+        }
+        Some(matching)
+    }
+
+    pub fn unmatched(&self) -> Vec<usize> {
+        listed(self.open_tails)
+    }
+
+    /// Of a largest matching: the tails that compete with these unmatched ones, and all of their
+    /// heads. The heads are fewer by the number of `roots`.
+    pub fn rivals(&self, rows: &[Set<W>], roots: &[usize]) -> (Set<W>, Set<W>) {
+        let (mut tails, mut heads) = (Set::EMPTY, Set::EMPTY);
+        let mut pending = roots.to_vec();
+        while let Some(tail) = pending.pop() {
+            tails.insert(tail);
+            (rows[tail] - heads).for_each(|head| pending.push(self.predecessor[head]));
+            heads |= rows[tail];
+        }
+        (tails, heads)
     }
 
     /// Starts again with nothing matched.
@@ -69,23 +102,23 @@ impl<const W: usize> Matching<W> {
     #[inline]
     pub fn complete(&mut self, graph: &Graph<W>, heads: Set<W>) -> bool {
         while self.open_tail_count > usize::from(graph.end.is_none()) {
-            if !self.augment(graph, heads) {
+            if !self.augment(&graph.successors, heads) {
                 return false;
             }
         }
         true
     }
 
-    /// Matches one more tail, if that is possible.
-    pub fn augment(&mut self, graph: &Graph<W>, heads: Set<W>) -> bool {
+    /// Matches one more tail, if that is possible. `rows` are each tail's possible heads.
+    pub fn augment(&mut self, rows: &[Set<W>], heads: Set<W>) -> bool {
         let open_heads = self.open_heads;
-        let can_finish = |tail: usize| graph.successors[tail].intersects(&open_heads);
+        let can_finish = |tail: usize| rows[tail].intersects(&open_heads);
         let mut unseen = heads;
         let mut tails = self.open_tails;
         let mut finisher = tails.find(can_finish);
         while finisher.is_none() && !tails.is_empty() {
             std::mem::replace(&mut tails, Set::EMPTY).find(|tail| {
-                let found = graph.successors[tail] & unseen;
+                let found = rows[tail] & unseen;
                 unseen = unseen - found;
                 let head = found.find(|head| {
                     self.came_from[head] = tail;
@@ -97,7 +130,7 @@ impl<const W: usize> Matching<W> {
             });
         }
         if let Some(tail) = finisher {
-            let head = (graph.successors[tail] & open_heads).first();
+            let head = (rows[tail] & open_heads).first();
             self.flip(tail, head.expect("the sets intersect"));
         }
         finisher.is_some()

@@ -12,7 +12,8 @@ mod tests;
 
 pub(crate) use check::Check;
 pub use check::{Level, Replay, SurrogateCheck};
-pub(crate) use set::{Set, with_width};
+pub(crate) use matching::Matching;
+pub(crate) use set::{Set, listed, with_width};
 
 use super::Problem;
 use crate::control::Control;

@@ -176,6 +176,13 @@ impl<const W: usize> Set<W> {
     }
 }
 
+/// The coils of `set`, in rising order.
+pub(crate) fn listed<const W: usize>(set: Set<W>) -> Vec<usize> {
+    let mut coils = Vec::new();
+    set.for_each(|coil| coils.push(coil));
+    coils
+}
+
 /// Swaps the two off-diagonal quarters of the block, then of each quarter, and so on.
 fn transpose(block: &mut [u128; BITS]) {
     let (mut half, mut low_bits) = (BITS / 2, u128::from(u64::MAX));

@@ -10,7 +10,6 @@ pub(super) mod patching;
 pub(super) mod scale;
 pub(super) mod shortlist;
 pub(super) mod stage;
-mod twins;
 
 use std::ops::Range;
 
@@ -36,7 +35,7 @@ pub(super) struct Model {
 impl Model {
     /// None if `control` stops the work. The problem must have a coil besides its boundary coils.
     pub fn new(problem: &Problem, control: &Control) -> Option<Self> {
-        let classes = twins::classes(problem, control)?;
+        let classes = super::twins::classes(problem, control)?;
         let mut model = Self {
             costs: Vec::with_capacity((classes.len() + 1).pow(2)),
             first_node: vec![0, 1],

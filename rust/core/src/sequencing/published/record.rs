@@ -132,6 +132,7 @@ impl<'a> Record<'a> {
         let (score, sequence) = self.best.expect("a sequence has been offered");
         Outcome {
             sequence,
+            score: Some(score),
             min_violations: if optimal { score.violations } else { 0 },
             lower_bound: optimal.then_some(score.cost),
             optimal,

@@ -81,6 +81,7 @@ impl<'a> Search<'a> {
         Chain {
             outcome: Outcome {
                 sequence: self.sequence(&self.best.1),
+                score: Some(self.best_score()),
                 min_violations: self.bound.violations.max(self.min_violations) as usize,
                 lower_bound: self.lower_bound(),
                 optimal: self.is_proved(),
@@ -356,10 +357,7 @@ impl<'a> Search<'a> {
 
     fn take_stock(&mut self) {
         self.best = bounds::best_known(&self.stages);
-        let best = Score {
-            violations: self.best.0.violations as usize,
-            cost: self.unit.cost_of(self.best.0.cost),
-        };
+        let best = self.best_score();
         if self.history.last().is_none_or(|entry| best < entry.best) {
             let elapsed = self.control.elapsed().as_secs_f64();
             (self.history).push(HistoryEntry::of_improvement(self.solves, elapsed, best));
@@ -370,6 +368,13 @@ impl<'a> Search<'a> {
             violations: best.violations,
             lower_bound: self.lower_bound(),
         });
+    }
+
+    fn best_score(&self) -> Score {
+        Score {
+            violations: self.best.0.violations as usize,
+            cost: self.unit.cost_of(self.best.0.cost),
+        }
     }
 
     fn is_proved(&self) -> bool {

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::Campaign;
 use super::value::{Unit, Value};
 use crate::control::Control;
-use crate::sequencing::campaigns::twins;
 use crate::sequencing::exact::Options;
+use crate::sequencing::twins;
 use crate::sequencing::{Problem, Score, portfolio};
 
 /// An entry and an exit, by number.
@@ -142,7 +142,8 @@ impl<'a> Stage<'a> {
         let mut classes = Vec::new();
         if is_open(campaign.first, before) || is_open(campaign.last, after) {
             let around = ([before, coils].concat(), [coils, after].concat());
-            classes = twins::classes(problem, &inner, (&around.0, &around.1), control)?;
+            let around = (around.0.iter().copied(), around.1.iter().copied());
+            classes = twins::classes_among(problem, inner.iter().copied(), around, control)?;
         }
         let ports = |pin: Option<usize>, neighbour: &[usize]| {
             let members = match pin {

@@ -1,16 +1,14 @@
 //! Why a set of coils cannot be sequenced, and how much room a set that can be has.
 
 mod leeway;
-mod matching;
 mod obstacles;
 mod separators;
 
 pub use leeway::{Leeway, leeway};
 pub use obstacles::{Obstacle, Shape, obstacles};
 
-use super::twins;
 use crate::control::Control;
-use crate::sequencing::Problem;
+use crate::sequencing::{Problem, twins};
 
 /// Under a millisecond of work at the largest size. A smaller matrix is always completed.
 const ROWS_BETWEEN_CHECKS: usize = 32;
@@ -34,12 +32,5 @@ fn pattern(
 /// The coils other than the boundary coils, grouped where they have the same neighbours.
 fn alike(problem: &Problem, control: &Control) -> Option<Vec<Vec<usize>>> {
     let costs = pattern(problem.size(), |from, to| problem.allows(from, to), control)?;
-    let all: Vec<usize> = (0..problem.size()).collect();
-    let inner: Vec<usize> = problem.inner_coils().collect();
-    twins::classes(
-        &Problem::new(&costs, None, None),
-        &inner,
-        (&all, &all),
-        control,
-    )
+    twins::classes(&Problem::new(&costs, problem.start, problem.end), control)
 }

@@ -1,10 +1,9 @@
 //! Proofs of infeasibility that can be checked by counting.
 
-use super::matching::{Matching, listed};
 use super::separators;
 use crate::control::Control;
 use crate::sequencing::Problem;
-use crate::sequencing::graph::{Graph, Set, with_width};
+use crate::sequencing::graph::{Graph, Matching, Set, listed, with_width};
 
 /// Unmatched coils compared for the smallest shortage to show. Each takes a search of its own.
 const MOST_ROOTS: usize = 64;
@@ -68,16 +67,12 @@ fn search<const W: usize>(
             });
             continue;
         }
-        let matching = Matching::new(rows, needy, control)?;
-        if matching.unmatched.len() >= excess {
-            let mut roots: Vec<usize> = matching
-                .unmatched
-                .iter()
-                .copied()
-                .take(MOST_ROOTS)
-                .collect();
-            roots.sort_by_cached_key(|&root| listed(matching.rivals(&[root]).0).len());
-            let (coils, others) = matching.rivals(&roots[..excess]);
+        let matching = Matching::largest(rows, needy, control)?;
+        let mut roots = matching.unmatched();
+        if roots.len() >= excess {
+            roots.truncate(MOST_ROOTS);
+            roots.sort_by_cached_key(|&root| listed(matching.rivals(rows, &[root]).0).len());
+            let (coils, others) = matching.rivals(rows, &roots[..excess]);
             shortages.push(Obstacle {
                 shape,
                 groups: vec![listed(coils)],

@@ -3,10 +3,9 @@
 //! Taking `k` coils out of a sequence leaves at most `k + 1` stretches, and no stretch can hold
 //! coils of two groups between which there is no route.
 
-use super::matching::{Matching, listed};
 use super::{Obstacle, Shape};
 use crate::control::Control;
-use crate::sequencing::graph::{Graph, Set};
+use crate::sequencing::graph::{Graph, Matching, Set, listed};
 
 /// Coils visited over all the separators tried. The search only words a verdict that is already
 /// proved, so it must stay quick.
@@ -137,8 +136,8 @@ fn antichain<const W: usize>(
     let rows: Vec<Set<W>> = (reach.iter().enumerate())
         .map(|(coil, &row)| (row & candidates).without(coil))
         .collect();
-    let matching = Matching::new(&rows, candidates, control)?;
-    let (tails, heads) = matching.rivals(&matching.unmatched);
+    let matching = Matching::largest(&rows, candidates, control)?;
+    let (tails, heads) = matching.rivals(&rows, &matching.unmatched());
     Some(listed(tails - heads))
 }
 

@@ -9,9 +9,10 @@ mod greedy;
 mod relaxation;
 mod search;
 
-use super::{Subset, twins};
+use super::Subset;
 use crate::control::Control;
 use crate::sequencing::exact::{self, Options};
+use crate::sequencing::twins;
 use crate::sequencing::{Outcome, Problem, Score};
 
 /// The share of the time that is kept for re-optimising a sequence that the search left unproved.
@@ -96,14 +97,11 @@ pub fn solve(
 }
 
 fn classes(problem: &Problem, roles: &[Role], control: &Control) -> Option<Vec<Class>> {
-    let all: Vec<usize> = (0..problem.size()).collect();
+    let all = 0..problem.size();
     let mut classes = Vec::new();
     for role in [Role::Required, Role::Postponable, Role::Stock] {
-        let coils: Vec<usize> = problem
-            .inner_coils()
-            .filter(|&coil| roles[coil] == role)
-            .collect();
-        let found = twins::classes(problem, &coils, (&all, &all), control)?;
+        let coils = problem.inner_coils().filter(|&coil| roles[coil] == role);
+        let found = twins::classes_among(problem, coils, (all.clone(), all.clone()), control)?;
         classes.extend(found.into_iter().map(|coils| Class { coils, role }));
     }
     Some(classes)
