@@ -62,6 +62,7 @@ __all__ = [
 ]
 
 _old_names.install()
+Result._views = lambda: importlib.import_module("cglseq._sequencing.report.notebook")
 
 # Loaded on first use, so that `import cglseq` stays light.
 _SUBMODULES = ("bench", "casting", "feasibility", "jobshop", "plot", "torpedo")

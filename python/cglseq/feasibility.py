@@ -16,10 +16,9 @@ from cglseq._sequencing.model.instance import (
     coil_index,
     coil_label,
 )
+from cglseq._sequencing.solve.published.params import LEVELS
 
 __all__ = ["SurrogateCheck"]
-
-_LEVELS = ("paper", "strong")
 
 
 class SurrogateCheck:
@@ -43,7 +42,7 @@ class SurrogateCheck:
         self._size = len(self._instance)
         self._options = (
             *boundary_indices(self._instance, start, end),
-            one_of("level", level, _LEVELS),
+            one_of("level", level, LEVELS),
         )
         self._check = Check(self._instance.costs, *self._options)
 

@@ -21,6 +21,7 @@ StopReason = Literal[
     "target",
     "stall",
 ]
+GOALS = ("gap", "target", "stall")
 _Result = TypeVar("_Result")
 
 

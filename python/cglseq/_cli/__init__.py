@@ -1,16 +1,18 @@
 """The command line. Each command's module has `configure(parser)`, which sets `run`."""
 
 import argparse
+import contextlib
+import errno
 import importlib
-import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
-from cglseq import __version__
 from cglseq._base.errors import CglseqError, InputError
 from cglseq._cli.common import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED
+from cglseq._cli.streams import GuardedStream
+from cglseq._core import __version__
 
 _COMMANDS = {
     "solve": "order the coils of one campaign",
@@ -49,25 +51,41 @@ def _show_notice(message: Warning | str, *_: object, **__: object) -> None:
     print(f"cglseq: notice: {message}", file=sys.stderr)
 
 
+def _show_error(message: object) -> None:
+    print(f"cglseq: error: {message}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs a command and returns its exit status."""
-    words = sys.argv[1:] if argv is None else argv
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # Not every console shows every name.
+    output: Any = GuardedStream(sys.stdout)
+    messages: Any = GuardedStream(sys.stderr)
+    with contextlib.redirect_stdout(output), contextlib.redirect_stderr(messages):
+        try:
+            status = _run(sys.argv[1:] if argv is None else argv)
+        except SystemExit as stop:  # From argparse, after its help or its complaint.
+            output.flush()
+            if output.error is None:
+                raise
+            status = int(stop.code or 0)
+        output.flush()
+        if output.error is None:
+            return status
+        # Windows reports a pipe whose reader has gone as an invalid argument.
+        if output.error.errno in (errno.EPIPE, errno.EINVAL):
+            return _BROKEN_PIPE
+        _show_error(f"cannot write to standard output: {output.error.strerror}")
+        return BAD_INPUT
+
+
+def _run(words: Sequence[str]) -> int:
     try:
         arguments = _parser(words).parse_args(words)
         with warnings.catch_warnings():
             warnings.showwarning = _show_notice
-            status: int = arguments.run(arguments)
-        sys.stdout.flush()
+            return int(arguments.run(arguments))
     except CglseqError as error:
-        print(f"cglseq: error: {error}", file=sys.stderr)
+        _show_error(error)
         return BAD_INPUT if isinstance(error, InputError) else INTERNAL_ERROR
     except KeyboardInterrupt:
         print("cglseq: interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        # Python flushes stdout once more at exit, which would fail aloud.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _BROKEN_PIPE
-    return status

@@ -20,7 +20,8 @@ from cglseq._sequencing.formats.plan import Plan
 from cglseq._sequencing.model.chain_result import ChainResult
 from cglseq._sequencing.model.joining import without_placeholders
 from cglseq._sequencing.model.layout import lay_out
-from cglseq._sequencing.solve.chaining import finished, solve_parts
+from cglseq._sequencing.solve.chaining import solve_parts
+from cglseq._sequencing.solve.outcomes import finished
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from cglseq._base.documents import dump_document
+from cglseq._base.documents import Format
 from cglseq._cli.common import exit_status
 from cglseq._cli.inputs import (
     add_boundary_options,
@@ -58,7 +58,7 @@ def _run(arguments: argparse.Namespace) -> int:
             "sequence": order,
             "names": instance.names and [instance.names[coil] for coil in order],
         }
-        print(dump_document("check", 1, fields))
+        print(Format("check").dump(fields))
         return exit_status(feasible=feasible)
     for (before, after), rule in zip(evaluation.violations, rules, strict=True):
         pair = f"{coil_label(instance, before)} -> {coil_label(instance, after)}"

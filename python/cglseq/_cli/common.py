@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cglseq._base.errors import InputError, Interrupted
-from cglseq._base.run import Progress, ProgressCallback
+from cglseq._base.run import GOALS, Progress, ProgressCallback
 
 FEASIBLE = 0
 INTERNAL_ERROR = 1
@@ -47,7 +47,7 @@ def run_solver(
     options: dict[str, Any] = {
         name: getattr(arguments, name) for name in ("time_limit", "threads", "seed")
     }
-    for name in ("gap", "target", "stall"):
+    for name in GOALS:
         if (goal := getattr(arguments, name, None)) is not None:
             options[name] = goal
     if "method" in arguments:
@@ -63,6 +63,31 @@ def run_solver(
 
 def exit_status(*, feasible: bool, interrupted: bool = False) -> int:
     return INTERRUPTED if interrupted else FEASIBLE if feasible else NOT_FEASIBLE
+
+
+def add_outputs(parser: argparse.ArgumentParser, what: str, *, required: bool = False) -> None:
+    """Adds `-o`, which may be given several times, as the list `output`."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        required=required,
+        metavar="OUT",
+        help=f"{what}; may be repeated",
+    )
+
+
+def write_each(paths: Iterable[str], write: Callable[[str], object]) -> None:
+    """Writes every file that can be written, and then raises if any could not."""
+    failures = []
+    for path in paths:
+        try:
+            write(path)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("; ".join(failures))
 
 
 def check_output(

@@ -2,7 +2,7 @@
 
 import argparse
 
-from cglseq._cli.common import FEASIBLE, check_output
+from cglseq._cli.common import FEASIBLE, add_outputs, check_output, write_each
 from cglseq._cli.inputs import (
     add_boundary_options,
     add_input_options,
@@ -15,14 +15,15 @@ from cglseq._sequencing.formats.write import EXTENSIONS, write
 def configure(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
     add_boundary_options(parser)
-    parser.add_argument("-o", "--output", required=True, metavar="OUT", help=", ".join(EXTENSIONS))
+    add_outputs(parser, ", ".join(EXTENSIONS), required=True)
     parser.set_defaults(run=_run)
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    check_output(arguments.output, EXTENSIONS, (arguments.file, arguments.rules))
+    for output in arguments.output:
+        check_output(output, EXTENSIONS, (arguments.file, arguments.rules))
     instance = load_instance(arguments)
     start, end = parse_boundaries(instance, arguments)
-    write(instance, arguments.output, start=start, end=end)
-    print(f"Wrote {arguments.output}: {instance._summary()}")
+    write_each(arguments.output, lambda path: write(instance, path, start=start, end=end))
+    print(f"Wrote {', '.join(arguments.output)}: {instance._summary()}")
     return FEASIBLE

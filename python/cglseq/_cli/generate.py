@@ -3,7 +3,7 @@
 import argparse
 
 from cglseq._base.errors import InputError
-from cglseq._cli.common import FEASIBLE, check_output
+from cglseq._cli.common import FEASIBLE, add_outputs, check_output, write_each
 from cglseq._files.files import as_path, write_atomically
 from cglseq._files.table_output import TABLE_EXTENSIONS, write_tables
 from cglseq._sequencing.formats.write import EXTENSIONS, matrix_text, write
@@ -17,22 +17,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--no-twins", action="store_true", help="make no two coils alike")
     add("--campaigns", type=int, default=1, metavar="N", help="default: 1")
     add("--stock", type=int, default=0, metavar="N", help="add coils that need not run")
-    add("-o", "--output", metavar="OUT", help=f"{', '.join(EXTENSIONS)}; default: print the matrix")
+    add_outputs(parser, f"{', '.join(EXTENSIONS)} (default: print the matrix)")
     add("--write-rules", metavar="TOML", help="write the rules here, and a coil table to OUT")
     add("--json", action="store_true", help="print the instance as JSON and nothing else")
     parser.set_defaults(run=_run)
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    output, rules = arguments.output, arguments.write_rules
-    extension = as_path(output).suffix.lower() if output else ""
-    if rules and not output:
+    outputs, rules = arguments.output, arguments.write_rules
+    if rules and not outputs:
         raise InputError("--write-rules needs -o with a .csv or .xlsx file for the coil table")
-    if extension == ".xlsx" and not rules:
-        raise InputError(f"{output}: a workbook holds a coil table; add --write-rules line.toml")
-    check_output(output, TABLE_EXTENSIONS if rules else EXTENSIONS)
+    extensions = [as_path(output).suffix.lower() for output in outputs]
+    for output, extension in zip(outputs, extensions, strict=True):
+        if extension == ".xlsx" and not rules:
+            raise InputError(
+                f"{output}: a workbook holds a coil table; add --write-rules line.toml"
+            )
+        check_output(output, TABLE_EXTENSIONS if rules else EXTENSIONS)
     check_output(rules, (".toml",))
-    keeps_roles = rules or extension == ".json" or (arguments.json and not output)
+    keeps_roles = rules or (set(extensions) == {".json"} if outputs else arguments.json)
     if (arguments.campaigns > 1 or arguments.stock > 0) and not keeps_roles:
         raise InputError(
             "a matrix has no place for campaigns or stock; use .json, or --write-rules for a table"
@@ -46,14 +49,17 @@ def _run(arguments: argparse.Namespace) -> int:
     )
     if rules:
         columns = instance.columns
-        write_tables(output, {"Coils": [list(columns), *zip(*columns.values(), strict=True)]})
+        tables = {"Coils": [list(columns), *zip(*columns.values(), strict=True)]}
         write_atomically(rules, rules_text())
-    elif output:
-        write(instance, output)
+        write_each(outputs, lambda path: write_tables(path, tables))
+    else:
+        write_each(outputs, lambda path: write(instance, path))
     if arguments.json:
         print(instance.to_json())
-    elif output:
-        print(f"Wrote {output}{f' and {rules}' if rules else ''}: {instance._summary()}")
+    elif outputs:
+        print(
+            f"Wrote {', '.join(outputs)}{f' and {rules}' if rules else ''}: {instance._summary()}"
+        )
     else:
         print(matrix_text(instance), end="")
     return FEASIBLE

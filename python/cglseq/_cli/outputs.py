@@ -3,9 +3,9 @@
 import argparse
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from cglseq._cli.common import check_output
+from cglseq._cli.common import add_outputs, check_output, write_each
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.result import Result
 from cglseq._sequencing.report.findings import Findings
@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
-    """Adds `-o`, which may be given several times, as `output`."""
-    what = f"write the result as {', '.join(REPORT_EXTENSIONS)}; may be repeated"
-    parser.add_argument("-o", "--output", action="append", default=[], metavar="OUT", help=what)
+    add_outputs(parser, f"write the result as {', '.join(REPORT_EXTENSIONS)}")
 
 
 def check_outputs(arguments: argparse.Namespace, inputs: Iterable[str] = ()) -> None:
@@ -45,10 +43,8 @@ def emit(
     findings = Findings(instance, explanation, repairs)
     title = f"Coil sequence for {os.path.basename(arguments.file)}"
     try:
-        for path in arguments.output:
-            write_report(
-                instance, result, path, explanation=explanation, repairs=repairs, title=title
-            )
+        found: dict[str, Any] = {"explanation": explanation, "repairs": repairs, "title": title}
+        write_each(arguments.output, lambda path: write_report(instance, result, path, **found))
     finally:  # A file that cannot be written must not lose the result.
         if arguments.json:
             print(report_json(Schedule(instance, result), findings))

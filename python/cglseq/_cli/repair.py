@@ -4,7 +4,7 @@ import argparse
 import json
 from typing import Any
 
-from cglseq._base.documents import dump_document
+from cglseq._base.documents import Format
 from cglseq._base.run import Run
 from cglseq._cli.common import exit_status, run_solver
 from cglseq._cli.diagnosis import (
@@ -67,7 +67,7 @@ def _run(arguments: argparse.Namespace) -> int:
             "explanation": json.loads(explanation.to_json()),
             "repairs": [json.loads(option.to_json()) for option in repairs],
         }
-        text = dump_document("repairs", 1, fields)
+        text = Format("repairs").dump(fields)
     else:
         text = _text(instance, explanation, repairs)
     emit_findings(arguments, instance, explanation, repairs, text)

@@ -21,6 +21,7 @@ from cglseq._cli.outputs import add_output_option, check_outputs, emit
 from cglseq._cli.pins import add_pin_options, pin_options
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.solve.chaining import chain
 from cglseq._sequencing.solve.solving import METHODS, solve
 
 
@@ -70,8 +71,6 @@ def _solver(
 def _chainer(
     instance: Instance, arguments: argparse.Namespace, options: dict[str, Any]
 ) -> Callable[..., Result]:
-    from cglseq._sequencing.solve.chaining import chain
-
     for flag, given in (
         ("--method", arguments.method != METHODS[0]),
         ("--iterations", arguments.iterations is not None),

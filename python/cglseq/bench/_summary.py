@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from statistics import fmean
 
-from cglseq._base.documents import dump_document
+from cglseq._base.documents import Format
 from cglseq.bench._records import Record
 
 
@@ -51,7 +51,7 @@ class Summary:
     methods: tuple[MethodFigures, ...]
 
     def to_json(self) -> str:
-        return dump_document("bench", 1, asdict(self))
+        return Format("bench").dump(asdict(self))
 
     def __str__(self) -> str:
         by_instance = [

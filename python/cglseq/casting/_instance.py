@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-from cglseq._base.documents import load_document
+from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.values import fields_of, list_of, name_of, refuse_too_many
@@ -29,8 +29,7 @@ MAX_CRANES = 8
 MAX_STEPS = 30_000
 MAX_WEIGHT = 10_000
 
-_KIND = "casting.instance"
-_VERSION = 1
+FORMAT = Format("casting.instance")
 _REQUIRED = ("casters", "grades", "casts")
 _Plain = Mapping[str, Any]
 
@@ -167,7 +166,7 @@ class Instance:
 
     def to_json(self) -> str:
         """The instance in its file format, laid out for editing: a line to a step or a cast."""
-        document = {"format": f"cglseq.{_KIND}", "version": _VERSION, **self._fields()}
+        document = FORMAT.document(self._fields())
         depths = {"grades": 2, "casts": 1}
         rows = (f'  "{k}": {_lay_out(v, depths.get(k, 0), "  ")}' for k, v in document.items())
         return "{\n" + ",\n".join(rows) + "\n}"
@@ -175,8 +174,7 @@ class Instance:
     @classmethod
     def from_json(cls, text: str | bytes, *, source: str = "instance") -> Self:
         """Reads what `to_json` or a planner wrote. Errors name `source`."""
-        document = load_document(text, _KIND, _VERSION, source)
-        with errors_in(source):
+        with FORMAT.reading(text, source) as document:
             return cls(**fields_of(document, _REQUIRED, [k for k in _KEYS if k not in _REQUIRED]))
 
     def __reduce__(self) -> tuple[Any, ...]:

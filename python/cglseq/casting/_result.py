@@ -4,17 +4,16 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self, get_args
 
-from cglseq._base.documents import dump_document, load_document
+from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.options import one_of, real_number, whole_number
-from cglseq._base.run import StopReason
+from cglseq._base.run import GOALS, StopReason
 from cglseq._base.values import fields_of, flag, list_of, name_of
 from cglseq._files.csv_output import csv_text
 from cglseq._files.csv_version import with_version
 
-_KIND = "casting.result"
-_VERSION = 1
+FORMAT = Format("casting.result", new_values={2: {"stop_reason": GOALS}})
 _MAX_OPERATIONS = 100_000
 
 
@@ -67,7 +66,7 @@ class Result:
     def to_json(self) -> str:
         plain = {entry.name: getattr(self, entry.name) for entry in fields(self)}
         plain["operations"] = [operation._asdict() for operation in self.operations]
-        return dump_document(_KIND, _VERSION, {"feasible": self.feasible, "gap": self.gap, **plain})
+        return FORMAT.dump({"feasible": self.feasible, "gap": self.gap, **plain})
 
     def to_csv(self) -> str:
         """The operations, one to a row."""
@@ -76,8 +75,7 @@ class Result:
     @classmethod
     def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:
         """Reads what `to_json` wrote. Errors name `source`."""
-        document = load_document(text, _KIND, _VERSION, source)
-        with errors_in(source):
+        with FORMAT.reading(text, source) as document:
             given = fields_of(document, [entry.name for entry in fields(cls)], ["feasible", "gap"])
             entries = list_of("operations", given["operations"], _MAX_OPERATIONS)
             impossible = given["impossible_cast"]

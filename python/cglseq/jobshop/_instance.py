@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cglseq._base.documents import dump_document, load_document
+from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.options import real_number, whole_number
@@ -20,8 +20,7 @@ MAX_MODES = 250_000
 MAX_TIME = 10**10
 MAX_WEIGHT = 10**6
 
-_KIND = "jobshop.instance"
-_VERSION = 1
+FORMAT = Format("jobshop.instance")
 
 Modes = tuple[tuple[int, float], ...]
 GivenModes = Mapping[Any, float] | Iterable[tuple[int | str, float]]
@@ -85,14 +84,13 @@ class Instance:
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""
         names = ("machines", "machine_names", "job_names", "priorities", "jobs")
-        return dump_document(_KIND, _VERSION, {name: getattr(self, name) for name in names})
+        return FORMAT.dump({name: getattr(self, name) for name in names})
 
     @classmethod
     def from_json(cls, text: str | bytes, *, source: str = "instance") -> Self:
         """Reads what `to_json` wrote. Errors name `source`."""
-        document = load_document(text, _KIND, _VERSION, source)
         optional = ("machines", "machine_names", "job_names", "priorities")
-        with errors_in(source):
+        with FORMAT.reading(text, source) as document:
             return cls(**fields_of(document, ["jobs"], optional))
 
 

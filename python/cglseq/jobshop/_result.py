@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self, get_args
 
-from cglseq._base.documents import dump_document, load_document
+from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.options import one_of, real_number, whole_number
-from cglseq._base.run import StopReason
+from cglseq._base.run import GOALS, StopReason
 from cglseq._base.values import fields_of, flag, list_of, name_of
 from cglseq._files.csv_output import csv_text
 from cglseq._files.csv_version import with_version
@@ -16,8 +16,7 @@ from cglseq.jobshop._instance import MAX_MACHINES, MAX_OPERATIONS, plain
 from cglseq.jobshop._params import DEFAULT_WEIGHTS, Weights, as_weights
 
 FIGURES = ("objective", "makespan", "weighted_completion", "max_workload", "total_workload")
-_KIND = "jobshop.result"
-_VERSION = 1
+FORMAT = Format("jobshop.result", new_values={2: {"stop_reason": GOALS}})
 _MAX_INSTANT = 2**53
 
 
@@ -77,9 +76,7 @@ class Result:
         """JSON text that `from_json` reads back."""
         stored = {entry.name: getattr(self, entry.name) for entry in fields(self)}
         stored["operations"] = [operation._asdict() for operation in self.operations]
-        return dump_document(
-            _KIND, _VERSION, {"feasible": self.feasible, "gap": self.gap, **stored}
-        )
+        return FORMAT.dump({"feasible": self.feasible, "gap": self.gap, **stored})
 
     def to_csv(self) -> str:
         """The operations, one to a row, with the names of jobs and machines if there are any."""
@@ -96,8 +93,7 @@ class Result:
     @classmethod
     def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:
         """Reads what `to_json` wrote. Errors name `source`."""
-        document = load_document(text, _KIND, _VERSION, source)
-        with errors_in(source):
+        with FORMAT.reading(text, source) as document:
             given = fields_of(document, [entry.name for entry in fields(cls)], ["feasible", "gap"])
             one_of("stop_reason", given["stop_reason"], get_args(StopReason))
             figures = {

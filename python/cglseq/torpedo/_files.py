@@ -25,7 +25,7 @@ def read(path: FilePath) -> Instance:
     """Reads an instance in the challenge's format or JSON, whatever the file's name."""
     text = read_text(path, limit=_MAX_INSTANCE_BYTES)
     if _is_json(path, text):
-        return Instance._parse_json(text, str(path))
+        return Instance.from_json(text, source=str(path))
     try:
         return parse_instance(text, as_path(path).name)
     except InputError as error:
@@ -43,7 +43,7 @@ def read_solution(path: FilePath) -> Result | Schedule:
     """Reads a JSON result, or the trips of a solution in the challenge's format."""
     text = read_text(path, limit=_MAX_SOLUTION_BYTES)
     if _is_json(path, text):
-        return Result._parse_json(text, str(path))
+        return Result.from_json(text, source=str(path))
     try:
         return parse_solution(text)
     except InputError as error:

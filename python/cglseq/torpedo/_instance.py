@@ -3,16 +3,17 @@
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cglseq._base.documents import dump_document, load_document
+from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.options import whole_number
-from cglseq._base.values import refuse_unknown_keys
+from cglseq._base.values import fields_of
 
+FORMAT = Format("torpedo.instance")
 MAX_EVENTS = 200_000
 MAX_SULFUR = 9
 MAX_TIME = 10**15
@@ -100,22 +101,14 @@ class Instance:
         fields = {key: getattr(self, key) for key in ("name", *PLANT_LIMITS)}
         for key in ("furnace_events", "converter_events"):
             fields[key] = [event._asdict() for event in getattr(self, key)]
-        return dump_document("torpedo.instance", 1, fields)
+        return FORMAT.dump(fields)
 
     @classmethod
-    def from_json(cls, text: str | bytes) -> Self:
-        """The instance that `to_json` wrote."""
-        return cls._parse_json(text, "instance")
-
-    @classmethod
-    def _parse_json(cls, text: str | bytes, source: str) -> Self:
-        fields = load_document(text, "torpedo.instance", 1, source)
-        required = ["furnace_events", "converter_events", *PLANT_LIMITS]
-        try:
-            require_keys(fields, required, ["name"])
+    def from_json(cls, text: str | bytes, *, source: str = "instance") -> Self:
+        """The instance that `to_json` wrote. Errors name `source`."""
+        with FORMAT.reading(text, source) as fields:
+            fields_of(fields, ["furnace_events", "converter_events", *PLANT_LIMITS], ["name"])
             return cls(**fields)
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
 
 
 def require_instance(instance: object) -> None:
@@ -123,14 +116,6 @@ def require_instance(instance: object) -> None:
         raise InputError(
             f"expected a torpedo Instance, as from cglseq.torpedo.read, not {instance!r:.80}"
         )
-
-
-def require_keys(
-    fields: Mapping[str, Any], required: Sequence[str], optional: Sequence[str] = ()
-) -> None:
-    refuse_unknown_keys(fields, [*required, *optional])
-    if missing := [key for key in required if key not in fields]:
-        raise InputError(f"missing: {', '.join(missing)}")
 
 
 def as_event(time: object, sulfur: object) -> Event:
@@ -148,7 +133,7 @@ def _events(key: str, entries: object) -> tuple[Event, ...]:
             raise InputError(f"{key}: more than the limit of {MAX_EVENTS:,} events")
         try:
             if isinstance(entry, dict):
-                require_keys(entry, Event._fields)
+                fields_of(entry, Event._fields)
                 events.append(as_event(**entry))
             elif isinstance(entry, tuple | list | np.ndarray) and len(entry) == 2:
                 events.append(as_event(*entry))

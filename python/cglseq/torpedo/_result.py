@@ -4,13 +4,14 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any, Self
 
-from cglseq._base.documents import dump_document, load_document
+from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.options import real_number, whole_number
 from cglseq._base.run import StopReason
-from cglseq.torpedo._instance import require_keys
+from cglseq._base.values import fields_of
 from cglseq.torpedo._schedule import Schedule
 
+FORMAT = Format("torpedo.result")
 _DERIVED = ("feasible", "infeasible", "gap")
 
 
@@ -84,19 +85,14 @@ class Result:
         fields: dict[str, Any] = {key: getattr(self, key) for key in _DERIVED} | vars(self)
         fields["infeasibility"] = self.infeasibility and vars(self.infeasibility)
         fields["trips"] = [trip._asdict() for trip in fields.pop("trips")]
-        return dump_document("torpedo.result", 1, fields)
+        return FORMAT.dump(fields)
 
     @classmethod
-    def from_json(cls, text: str | bytes) -> Self:
-        """The result that `to_json` wrote."""
-        return cls._parse_json(text, "result")
-
-    @classmethod
-    def _parse_json(cls, text: str | bytes, source: str) -> Self:
-        fields = load_document(text, "torpedo.result", 1, source)
+    def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:
+        """The result that `to_json` wrote. Errors name `source`."""
         stored = [field.name for field in dataclasses.fields(cls)]
-        try:
-            require_keys(fields, stored, _DERIVED)
+        with FORMAT.reading(text, source) as fields:
+            fields_of(fields, stored, _DERIVED)
             for key in ("torpedoes", "desulfurization", "min_torpedoes", "lower_bound"):
                 if fields[key] is not None:
                     whole_number(key, fields[key])
@@ -107,8 +103,6 @@ class Result:
                     raise InputError("infeasibility must be null, or have a resource and a time")
                 time = whole_number("infeasibility.time", cause.get("time"))
                 fields["infeasibility"] = Infeasibility(cause["resource"], time)
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
         return cls(**{key: fields[key] for key in stored})
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cglseq._base.errors import InputError
 from cglseq._base.options import whole_number
-from cglseq.torpedo._instance import require_keys
+from cglseq._base.values import fields_of
 
 MAX_NUMBER = 10**18
 
@@ -108,7 +108,7 @@ def _to_row(trip: object) -> list[int]:
     fields = trip._asdict() if isinstance(trip, Trip) else trip
     if not isinstance(fields, Mapping):
         raise InputError(f"expected a Trip, not {trip!r:.80}")
-    require_keys(fields, _PIT_FIELDS, CONVERTER_FIELDS)
+    fields_of(fields, _PIT_FIELDS, CONVERTER_FIELDS)
     to_pit = fields["converter_event"] is None
     row = []
     for position, key in enumerate(Trip._fields):

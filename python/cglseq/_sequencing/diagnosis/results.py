@@ -1,21 +1,20 @@
 """What `explain` and `repair` return."""
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 
-from cglseq._base.documents import dump_document, load_document
-from cglseq._base.errors import InputError
+from cglseq._base.documents import Format, frozen
 from cglseq._base.notices import counted
-from cglseq._sequencing.model.chain_result import ChainResult, frozen
+from cglseq._sequencing.model.chain_result import load_result
 from cglseq._sequencing.model.result import Result
 
 ReasonKind = Literal[
     "predecessors", "successors", "groups", "link", "start", "end", "boundaries", "search"
 ]
 RepairKind = Literal["postpone", "insert", "release", "mixed"]
-_Loaded = TypeVar("_Loaded")
+EXPLANATION = Format("explanation")
+REPAIR = Format("repair")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,18 +89,14 @@ class Explanation:
         """JSON text that `from_json` reads back."""
         derived = {"feasible": self.feasible, "proved": self.proved, "structural": self.structural}
         reasons = [asdict(reason) for reason in self.reasons]
-        return _dump("explanation", derived | vars(self) | {"reasons": reasons})
+        return _dump(EXPLANATION, derived | vars(self) | {"reasons": reasons})
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The explanation that `to_json` wrote."""
-        return _load(text, "explanation", cls._rebuilt)
-
-    @classmethod
-    def _rebuilt(
-        cls, reasons: Any, feasible: bool, proved: bool, structural: bool, **rest: Any
-    ) -> Self:
-        return cls(reasons=tuple(Reason(**reason) for reason in reasons), **rest)
+        with EXPLANATION.reading(text, "explanation") as fields:
+            reasons = tuple(Reason(**frozen(reason)) for reason in fields.pop("reasons"))
+            return cls(reasons=reasons, **_stored(fields, "feasible", "proved", "structural"))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -144,24 +139,19 @@ class Repair:
 
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""
-        return _dump("repair", {**vars(self), "sequence": self.sequence, "cost": self.cost})
+        return _dump(REPAIR, {**vars(self), "sequence": self.sequence, "cost": self.cost})
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The repair that `to_json` wrote."""
-        return _load(text, "repair", lambda sequence, cost, **rest: cls(**rest))
+        with REPAIR.reading(text, "repair") as fields:
+            return cls(**_stored(fields, "sequence", "cost"))
 
 
-def _dump(kind: str, fields: dict[str, Any]) -> str:
-    return dump_document(kind, 1, fields | {"result": json.loads(fields["result"].to_json())})
+def _dump(kind: Format, fields: dict[str, Any]) -> str:
+    return kind.dump(fields | {"result": json.loads(fields["result"].to_json())})
 
 
-def _load(text: str | bytes, kind: str, build: Callable[..., _Loaded]) -> _Loaded:
-    fields = load_document(text, kind, 1, kind)
-    stored = fields.pop("result", None)
-    reader = ChainResult if isinstance(stored, dict) and "campaigns" in stored else Result
-    result = reader.from_json(json.dumps(stored))
-    try:
-        return build(result=result, **frozen(fields))
-    except (TypeError, RecursionError) as error:
-        raise InputError(f"{kind}: a field is missing or malformed: {error}") from None
+def _stored(fields: dict[str, Any], *derived: str) -> dict[str, Any]:
+    result = load_result(fields.pop("result"), "result")
+    return {key: frozen(fields[key]) for key in fields if key not in derived} | {"result": result}

@@ -3,7 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from cglseq._sequencing.model.result import Result
+from cglseq._base.documents import frozen
+from cglseq._sequencing.model.result import FORMAT, Result
 
 Link = Literal["allowed", "forbidden", "unchecked"]
 
@@ -65,8 +66,8 @@ class ChainResult(Result):
         return super()._from_fields(stored) | {"campaigns": campaigns}
 
 
-def frozen(value: Any) -> Any:
-    """A JSON value with tuples for its lists."""
-    if isinstance(value, dict):
-        return {key: frozen(item) for key, item in value.items()}
-    return tuple(map(frozen, value)) if isinstance(value, list) else value
+def load_result(given: object, source: str) -> Result:
+    """A `Result` or a `ChainResult`, whichever a JSON text or a parsed document holds."""
+    with FORMAT.reading(given, source) as fields:
+        kind = ChainResult if "campaigns" in fields else Result
+        return kind(**kind._from_fields(fields))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cglseq._base.documents import dump_document, load_document
+from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.notices import counted
 from cglseq._sequencing.model.matrix import Matrix, normalise, refuse_repeats
@@ -16,6 +16,7 @@ from cglseq._sequencing.model.matrix import Matrix, normalise, refuse_repeats
 if TYPE_CHECKING:
     from cglseq._sequencing.model.tables.coil_table import CoilTable
 
+FORMAT = Format("instance")
 Coil = int | np.integer[Any] | str
 _set = object.__setattr__
 
@@ -148,7 +149,7 @@ class Instance:
             "table": self._table.to_fields() if self._table else None,
             "costs": [plain_row(row) for row in self.costs],
         }
-        return dump_document("instance", 1, fields)
+        return FORMAT.dump(fields)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Instance":
@@ -198,17 +199,15 @@ def with_boundaries(instance: Instance, start: int | None, end: int | None) -> I
 
 
 def instance_from_json(text: str | bytes, source: str) -> Instance:
-    fields = load_document(text, "instance", 1, source)
-    try:
+    with FORMAT.reading(text, source) as fields:
         table = None
         if fields.get("table") is not None:
-            from cglseq._sequencing.model.tables.coil_table import CoilTable
+            # The readers of tables would slow `import cglseq`.
+            from cglseq._sequencing.model.tables.stored import table_from_fields
 
-            table = CoilTable.from_fields(fields["table"])
+            table = table_from_fields(fields["table"])
         names, start, end = map(fields.get, ("names", "start", "end"))
         return assemble(fields.get("costs", []), names, start, end, table)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
 
 
 def as_instance(instance: Instance | ArrayLike) -> Instance:

@@ -1,19 +1,19 @@
 """The result of sequencing."""
 
 import operator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
-from cglseq._base.documents import dump_document, load_document
-from cglseq._base.errors import InputError
+from cglseq._base.documents import Format
 from cglseq._base.run import StopReason
+from cglseq._sequencing.model.instance import Instance
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from cglseq._sequencing.model.instance import Instance
 
-
+FORMAT = Format("result")
 _DERIVED = ("feasible", "gap", "report")
 
 
@@ -28,6 +28,13 @@ class HistoryEntry(NamedTuple):
     mean_violations: float
     max_violations: int
     feasible_ants: int
+
+
+class Views(Protocol):
+    """How a result is shown. That is a higher layer's work, which `cglseq` plugs in."""
+
+    def result_html(self, result: "Result") -> str: ...
+    def result_frame(self, result: "Result", instance: Instance | None) -> "DataFrame": ...
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -55,6 +62,8 @@ class Result:
     closed: bool = False
     """Whether the transition from the last coil back to the first counts."""
 
+    _views: ClassVar[Callable[[], Views]]
+
     @property
     def feasible(self) -> bool:
         return not self.violations
@@ -74,18 +83,14 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        from cglseq._sequencing.report.notebook import result_html
+        return Result._views().result_html(self)
 
-        return result_html(self)
-
-    def to_frame(self, instance: "Instance | None" = None) -> "DataFrame":
+    def to_frame(self, instance: Instance | None = None) -> "DataFrame":
         """One row a coil, in running order. Needs pandas.
 
         With the instance, the rows also have its table's columns and each transition's cost.
         """
-        from cglseq._sequencing.report.notebook import result_frame
-
-        return result_frame(self, instance)
+        return Result._views().result_frame(self, instance)
 
     def _to_fields(self) -> dict[str, Any]:
         history = [entry._asdict() for entry in self.history]
@@ -104,15 +109,10 @@ class Result:
 
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""
-        return dump_document("result", 1, self._to_fields())
+        return FORMAT.dump(self._to_fields())
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The result that `to_json` wrote."""
-        fields = load_document(text, "result", 1, "result")
-        try:
+        with FORMAT.reading(text, "result") as fields:
             return cls(**cls._from_fields(fields))
-        except KeyError as error:
-            raise InputError(f"result: the field {error} is missing") from None
-        except (TypeError, ValueError) as error:
-            raise InputError(f"result: a field is malformed: {error}") from None

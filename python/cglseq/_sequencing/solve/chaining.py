@@ -1,12 +1,13 @@
 """`chain`: campaigns in a given order, with the linking coils chosen jointly."""
 
+import dataclasses
 import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from cglseq._base.run import CancelEvent, Progress, ProgressCallback, Run
+from cglseq._base.run import CancelEvent, ProgressCallback, Run
 from cglseq._core.campaigns import solve_chain
 from cglseq._core.sequencing import Outcome
 from cglseq._sequencing.model.chain_result import CampaignResult, ChainResult, Link
@@ -14,9 +15,15 @@ from cglseq._sequencing.model.evaluate import evaluate_indices
 from cglseq._sequencing.model.instance import Coil, Instance, as_instance, boundary_indices
 from cglseq._sequencing.model.layout import Campaigns, Part, in_order, lay_out
 from cglseq._sequencing.model.pins import coil_list, items_of, opening_coil
-from cglseq._sequencing.model.result import HistoryEntry, Result
+from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.solve.outcomes import (
+    checked_result,
+    expanded,
+    finished,
+    measure_hidden,
+    measured,
+)
 from cglseq._sequencing.solve.pinned import Contracted, contract
-from cglseq._sequencing.solve.solving import _shifted, measure_hidden
 
 
 def chain(
@@ -82,12 +89,6 @@ def chain(
     )
 
 
-def finished(run: Run, result: ChainResult) -> ChainResult:
-    solves = result.history[-1].iteration if result.history else 0
-    figures = (solves, result.cost, len(result.violations), result.lower_bound)
-    return run.finish(result, Progress(result.runtime, *figures))
-
-
 def solve_parts(
     instance: Instance,
     parts: Sequence[Part],
@@ -113,26 +114,12 @@ def _solve_contracted(contracted: Contracted, parts: Sequence[Part], run: Run) -
             evaluate_indices(contracted.instance, some),
         )
     seen = solve_parts(contracted.instance, contracted.parts, run)
-    fields = _measured(
-        contracted.full, [coil for at in seen.sequence for coil in contracted.blocks[at]]
-    )
-    # What lies inside the blocks is the same in every sequence.
-    cost, violations = fields["cost"] - seen.cost, len(fields["violations"]) - len(seen.violations)
-    bound = None if seen.lower_bound is None else min(seen.lower_bound + cost, fields["cost"])
-    whole = Result(
-        **fields,
-        min_violations=seen.min_violations + violations,
-        lower_bound=fields["cost"] if seen.optimal else bound,
-        optimal=seen.optimal,
-        stop_reason=seen.stop_reason,
-        history=tuple(_shifted(entry, cost, violations) for entry in seen.history),
-        runtime=run.elapsed,
-        method=seen.method,
-        seed=seen.seed,
-    )
+    sequence = [coil for at in seen.sequence for coil in contracted.blocks[at]]
+    whole = expanded(seen, contracted.full, sequence, run)
     baseline = None
     if seen.baseline_cost is not None and seen.baseline_violations is not None:
-        baseline = seen.baseline_violations + violations, seen.baseline_cost + cost
+        hidden = len(whole.violations) - len(seen.violations)
+        baseline = seen.baseline_violations + hidden, seen.baseline_cost + whole.cost - seen.cost
     return _by_campaign(contracted.full, parts, whole, baseline)
 
 
@@ -152,43 +139,20 @@ def _by_campaign(
     violations, cost = baseline or (None, None)
     if cost is not None and math.isclose(cost, whole.cost, rel_tol=1e-12):
         cost = whole.cost  # The two sums are rounded differently.
-    return ChainResult(
-        **vars(whole),
-        campaigns=tuple(campaigns),
-        baseline_cost=cost,
-        baseline_violations=violations,
-    )
+    added: dict[str, Any] = {
+        "campaigns": tuple(campaigns),
+        "baseline_cost": cost,
+        "baseline_violations": violations,
+    }
+    return ChainResult(**vars(whole) | added)
 
 
 def plain_result(instance: Instance, outcome: Outcome, run: Run) -> Result:
-    """The outcome, with the cost and violations that the independent checker finds."""
-    fields = _measured(instance, outcome.sequence)
-    bound = outcome.lower_bound
-    if outcome.optimal or (bound is not None and bound > fields["cost"]):
-        bound = fields["cost"]
-    reason = run.stop_reason(proved=outcome.optimal)
-    return Result(
-        **fields,
-        min_violations=outcome.min_violations,
-        lower_bound=bound,
-        optimal=outcome.optimal,
-        # A solve that had only a share of the time stops before the caller's limit.
-        stop_reason="time_limit" if reason == "finished" else reason,
-        history=tuple(map(HistoryEntry._make, outcome.history)),
-        runtime=run.elapsed,
-        method="exact",
-        seed=run.seed,
-    )
-
-
-def _measured(instance: Instance, sequence: Sequence[int]) -> dict[str, Any]:
-    evaluation = evaluate_indices(instance, sequence)
-    return {
-        "sequence": tuple(sequence),
-        "names": instance.names and tuple(map(instance.names.__getitem__, sequence)),
-        "cost": evaluation.cost,
-        "violations": evaluation.violations,
-    }
+    """The checked result of an exact solve that may have had only a share of the time."""
+    result = checked_result(instance, outcome, "exact", run)
+    if result.stop_reason == "finished":
+        return dataclasses.replace(result, stop_reason="time_limit")
+    return result
 
 
 def _campaign(
@@ -200,4 +164,4 @@ def _campaign(
         cost = instance.costs.item(previous, coils[0])
         link = "unchecked" if unchecked else "forbidden" if cost == math.inf else "allowed"
     link_cost = cost if link == "allowed" else None
-    return CampaignResult(name=name, link=link, link_cost=link_cost, **_measured(instance, coils))
+    return CampaignResult(name=name, link=link, link_cost=link_cost, **measured(instance, coils))

@@ -14,8 +14,8 @@ from cglseq._sequencing.model.instance import (
     sequence_indices,
 )
 from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.solve.outcomes import checked_result, finished
 from cglseq._sequencing.solve.published.methods import run_published
-from cglseq._sequencing.solve.solving import finish_result
 
 
 def reconstruct_intervals(
@@ -52,4 +52,4 @@ def reconstruct_intervals(
     if last not in (None, order[-1]):
         raise InputError("sequence does not finish with the end coil")
     outcome = run_published(instance, first, last, "ir", params, order, run)
-    return finish_result(instance, outcome, "ir", run)
+    return finished(run, checked_result(instance, outcome, "ir", run), outcome.iterations)

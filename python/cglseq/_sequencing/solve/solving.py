@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
 from cglseq._base.errors import InputError
 from cglseq._base.options import one_of
-from cglseq._base.run import CancelEvent, Progress, ProgressCallback, Run
+from cglseq._base.run import CancelEvent, ProgressCallback, Run
 from cglseq._core import sequencing
-from cglseq._sequencing.model.evaluate import Evaluation, evaluate_indices
+from cglseq._sequencing.model.evaluate import evaluate_indices
 from cglseq._sequencing.model.instance import (
     Coil,
     Instance,
@@ -19,8 +18,9 @@ from cglseq._sequencing.model.instance import (
     sequence_indices,
 )
 from cglseq._sequencing.model.pins import Pinned, apply_pins
-from cglseq._sequencing.model.result import HistoryEntry, Result
+from cglseq._sequencing.model.result import Result
 from cglseq._sequencing.solve.closed import OpenedTour, open_tour
+from cglseq._sequencing.solve.outcomes import checked_result, expanded, finished, measure_hidden
 
 _OWN_METHODS = ("auto", "exact", "local")
 METHODS = (*_OWN_METHODS, "as", "acs", "as-ir", "as-ga", "as-ga-ir", "grasp")
@@ -124,77 +124,10 @@ def solve(
             run, evaluate_indices(instance, expand(some), closed), evaluate_indices(solved, some)
         )
     outcome = _run_method(solved, first, last, method, params, order, run)
-    if not (reductions or closed):
-        return finish_result(instance, outcome, method, run)
-    detour = _Detour(solved, expand(outcome.sequence), bool(closed))
-    return finish_result(instance, outcome, method, run, detour)
-
-
-def measure_hidden(run: Run, whole: Evaluation, seen: Evaluation) -> None:
-    """Has `gap` and `target` count what pins hide from the solver, given any one sequence."""
-    violations = len(whole.violations) - len(seen.violations)
-    run.measure(offset=whole.cost - seen.cost, violations=violations)
-
-
-class _Detour(NamedTuple):
-    """The reduced instance that a method solved, and its sequence in the caller's coils."""
-
-    solved: Instance
-    sequence: list[int]
-    closed: bool
-
-
-def finish_result(
-    instance: Instance,
-    outcome: sequencing.Outcome,
-    method: str,
-    run: Run,
-    detour: _Detour | None = None,
-) -> Result:
-    """The result of a run, with the cost and violations that the independent checker finds."""
-    sequence, closed = (detour.sequence, detour.closed) if detour else (outcome.sequence, False)
-    evaluation = evaluate_indices(instance, sequence, closed)
-    min_violations, lower_bound = outcome.min_violations, outcome.lower_bound
-    history = tuple(map(HistoryEntry._make, outcome.history))
-    if detour:
-        # What the reduction hid from the method is the same in every sequence.
-        seen = evaluate_indices(detour.solved, outcome.sequence)
-        cost, violations = (
-            evaluation.cost - seen.cost,
-            len(evaluation.violations) - len(seen.violations),
-        )
-        min_violations += violations
-        lower_bound = None if lower_bound is None else min(lower_bound + cost, evaluation.cost)
-        if cost or violations:
-            history = tuple(_shifted(entry, cost, violations) for entry in history)
-    result = Result(
-        sequence=tuple(sequence),
-        names=instance.names and tuple(map(instance.names.__getitem__, sequence)),
-        cost=evaluation.cost,
-        violations=evaluation.violations,
-        min_violations=min_violations,
-        lower_bound=evaluation.cost if outcome.optimal else lower_bound,
-        optimal=outcome.optimal,
-        stop_reason=run.stop_reason(proved=outcome.optimal, iterations=outcome.iterations),
-        history=history,
-        runtime=run.elapsed,
-        method=method,
-        seed=run.seed,
-        closed=closed,
-    )
-    final = (outcome.iterations, result.cost, len(result.violations), result.lower_bound)
-    return run.finish(result, Progress(result.runtime, *final))
-
-
-def _shifted(entry: HistoryEntry, cost: float, violations: int) -> HistoryEntry:
-    return entry._replace(
-        best_cost=entry.best_cost + cost,
-        best_violations=entry.best_violations + violations,
-        min_violations=entry.min_violations + violations,
-        mean_violations=entry.mean_violations + violations,
-        max_violations=entry.max_violations + violations,
-        feasible_ants=0 if violations else entry.feasible_ants,
-    )
+    result = checked_result(solved, outcome, method, run)
+    if reductions or closed:
+        result = expanded(result, instance, expand(outcome.sequence), run, bool(closed))
+    return finished(run, result, outcome.iterations)
 
 
 def _check_boundaries(order: list[int], first: int | None, last: int | None) -> None:
@@ -214,6 +147,7 @@ def _run_method(
     run: Run,
 ) -> sequencing.Outcome:
     if method not in _OWN_METHODS:
+        # The published methods would slow `import cglseq`.
         from cglseq._sequencing.solve.published.methods import run_published
 
         return run_published(instance, first, last, method, params, initial, run)

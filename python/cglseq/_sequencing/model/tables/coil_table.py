@@ -1,12 +1,11 @@
 """A planner's coil table together with the rules that apply to it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from cglseq._base.errors import InputError
 from cglseq._sequencing.model.matrix import Matrix
 from cglseq._sequencing.model.tables.rules import Rule, Rules, remove_noise
 
@@ -73,15 +72,3 @@ class CoilTable:
 
     def to_fields(self) -> dict[str, Any]:
         return {"columns": self.columns, "rules": self.rules.document}
-
-    @staticmethod
-    def from_fields(fields: object) -> "CoilTable":
-        from cglseq._sequencing.model.tables.build import build_table
-        from cglseq._sequencing.model.tables.rules_file import load_rules
-        from cglseq._sequencing.model.tables.sources import from_columns
-
-        if not isinstance(fields, Mapping) or not all(
-            isinstance(fields.get(key), Mapping) for key in ("columns", "rules")
-        ):
-            raise InputError("table must be an object with columns and rules")
-        return build_table(from_columns(fields["columns"]), load_rules(fields["rules"]))

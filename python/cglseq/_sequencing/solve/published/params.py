@@ -6,7 +6,8 @@ from typing import Literal
 from cglseq._base.errors import InputError
 from cglseq._base.options import one_of, real_number, whole_number
 from cglseq._sequencing.model.matrix import MAX_COILS, MAX_COST
-from cglseq.feasibility import _LEVELS
+
+LEVELS = ("paper", "strong")
 
 _MAX_ANTS = 100_000
 _MAX_TRIES = 1_000_000
@@ -76,7 +77,7 @@ class AntParams:
     """`grasp` draws from the candidates in this lowest share of their range of costs."""
 
     def __post_init__(self) -> None:
-        one_of("level", self.level, _LEVELS)
+        one_of("level", self.level, LEVELS)
         for field in fields(self):
             name, value = field.name, getattr(self, field.name)
             if value is None and field.default is None:
