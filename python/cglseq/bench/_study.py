@@ -54,7 +54,9 @@ def run(
         instances: Instances by name. An `Instance` brings its own `start` and `end`.
         methods: Any methods of `solve`; by default, the published ones.
         seeds: Runs of each method on each instance.
-        time_limit, iterations, threads: The limits of each run.
+        time_limit: Seconds for each run.
+        iterations: The most iterations of each run.
+        threads: The threads of each run.
         params: Parameters of the published methods, as for `solve`.
         proof_time_limit: Seconds for proving each instance's optimum; 0 for no proofs.
         output: A CSV file that gets a row as each run ends. Runs already in it are not repeated,
