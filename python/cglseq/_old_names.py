@@ -17,7 +17,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "_figures": ("_files.figures",),
     "_instance": ("_sequencing.model.instance",),
     "_io": (),
-    "_io.workbook": ("_files.workbook",),
+    "_io.workbook": ("_files.grid",),
     "_published": (),
     "_published.params": ("_sequencing.solve.published.params",),
     "_result": ("_sequencing.model.result",),

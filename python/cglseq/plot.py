@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from cglseq._base.errors import InputError
 from cglseq._base.notices import listing
 from cglseq._files.figures import get_axes
+from cglseq._files.spelling import matches
 from cglseq._sequencing.model.instance import Instance, as_instance
 from cglseq._sequencing.model.result import HistoryEntry, Result
-from cglseq._sequencing.model.tables.headings import matches
 from cglseq._sequencing.report.schedule import Profile, Schedule, cost_profile, shrunk_matrix
 
 if TYPE_CHECKING:

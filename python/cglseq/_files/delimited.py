@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import cast
 
 from cglseq._base.errors import InputError
-from cglseq._files.grid import Cell, Grid, Row
+from cglseq._files.cells import Cell
+from cglseq._files.grid import Grid, Row
 from cglseq._files.numbers import parse_number
 
 SPACES = " "
@@ -17,6 +18,7 @@ SEPARATORS = (";", "\t", "|", ",", WIDE_SPACES, SPACES)
 MAX_LINES = 2_000_000
 MAX_LINE_LENGTH = 1_000_000
 _DECLARED = re.compile(r'"?sep=([;,|\t])"?[;, ]*', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|mime-version:)", re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
@@ -26,6 +28,8 @@ _SAMPLED_CHARACTERS = 400
 
 def split_lines(text: str) -> tuple[list[str], str | None]:
     """The lines, and the separator if the first declares one as Excel understands it."""
+    if _MARKUP.match(text):  # As some systems export under the name .xls.
+        raise InputError("a web page or XML; open it in a spreadsheet and save it as .xlsx")
     if text.count("\n") > MAX_LINES:
         raise InputError(f"more lines than the limit of {MAX_LINES:,}")
     lines = text.split("\n")

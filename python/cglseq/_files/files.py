@@ -1,7 +1,10 @@
 """The one place where files are opened: bounded reads and atomic writes."""
 
 import contextlib
+import importlib
+import io
 import os
+import re
 import stat
 from pathlib import Path
 
@@ -9,6 +12,9 @@ from cglseq._base.errors import InputError
 
 FilePath = str | os.PathLike[str]
 MEGABYTE = 1_000_000
+# Each format of compression: its module, and how its files begin.
+_PACKED = {"gzip": rb"\x1f\x8b\x08", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
+_PACKED_EXTENSIONS = (".gz", ".bz2", ".xz")
 
 
 def as_path(path: object) -> Path:
@@ -18,8 +24,14 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
-def read_bytes(path: FilePath, *, limit: int) -> bytes:
-    """The content of a file of at most `limit` bytes."""
+def extension_of(path: FilePath) -> str:
+    """In lower case, and for a compressed file that of its content: `.csv` for `a.CSV.gz`."""
+    file = as_path(path)
+    return (Path(file.stem) if file.suffix.lower() in _PACKED_EXTENSIONS else file).suffix.lower()
+
+
+def read_bytes(path: FilePath, *, limit: int, unpack: bool = True) -> bytes:
+    """The content of a file of at most `limit` bytes, also once gzip, bzip2 or xz is undone."""
     try:
         with as_path(path).open("rb") as file:
             size = os.fstat(file.fileno()).st_size
@@ -29,7 +41,23 @@ def read_bytes(path: FilePath, *, limit: int) -> bytes:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if max(size, len(content)) > limit:
         raise InputError(f"{path}: larger than the limit of {limit / MEGABYTE:g} MB")
-    return content
+    packing = next((name for name, mark in _PACKED.items() if re.match(mark, content)), None)
+    return _unpacked(path, content, packing, limit) if packing and unpack else content
+
+
+def _unpacked(path: FilePath, packed: bytes, module: str, limit: int) -> bytes:
+    content = io.BytesIO()
+    try:
+        with importlib.import_module(module).open(io.BytesIO(packed)) as file:
+            while content.tell() <= limit and content.write(file.read(MEGABYTE)):
+                pass
+    except Exception as error:  # Each module has its own, and a Python may be built without one.
+        raise InputError(
+            f"{path}: compressed with {module}, but cannot be unpacked: {error}"
+        ) from None
+    if content.tell() > limit:
+        raise InputError(f"{path}: unpacks to more than the limit of {limit / MEGABYTE:g} MB")
+    return content.getvalue()
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:

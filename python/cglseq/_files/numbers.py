@@ -54,8 +54,11 @@ def check_decimal(decimal: object) -> None:
 class DecimalMark:
     """Settles cells like `1,250` from the option, or else from the file's other numbers."""
 
-    def __init__(self, given: str | None, separator: str | None = None) -> None:
+    def __init__(
+        self, given: str | None, separator: str | None = None, *, has_option: bool = True
+    ) -> None:
         self._given = given
+        self._has_option = has_option
         self._seen: set[str] = set()
         # A locale with decimal commas does not put commas between cells.
         self._point_is_likely = separator == ","
@@ -83,6 +86,10 @@ class DecimalMark:
         mark = self.known
         if mark is None and not self._seen and number.mark == "." and self._point_is_likely:
             mark = "."
+        if mark != number.mark and not self._has_option:
+            raise InputError(
+                f"{quoted(text)} is ambiguous: write it as {number.if_grouped:.0f} or {text}0"
+            )
         if mark is None:
             raise InputError(
                 f"{quoted(text)} is ambiguous: it may be {number.value:g} or "

@@ -16,6 +16,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Formats that are not read, by how their files begin.
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an .xls workbook",
+    b"PAR1\x15": "a Parquet file",
+    b"ARROW1\0": "an Arrow file",
+    b"\x80\x04\x95": "a pickle",
+    b"\x80\x05\x95": "a pickle",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"%PDF-": "a PDF",
+}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 20_000
 ENCODING_REMEDY = "give its encoding with --encoding (encoding= in Python)"
@@ -35,6 +47,9 @@ def decode(
     remedy: str = "save it as UTF-8",
 ) -> str:
     """Like `read_text`. Words that are `expected` in the text help to tell its code page."""
+    for mark, kind in _NOT_TEXT.items():
+        if content.startswith(mark):
+            raise InputError(f"{source}: not a text file: it is {kind}")
     chosen = _marked_encoding(content) if encoding is None else encoding
     try:
         text = content.decode(chosen or "utf-8")

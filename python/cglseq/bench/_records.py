@@ -1,8 +1,6 @@
 """One record a run, and the CSV file that keeps them."""
 
-import csv
 import dataclasses
-import io
 import math
 import os
 from collections.abc import Callable, Iterable
@@ -11,9 +9,11 @@ from typing import Any
 
 from cglseq._base.documents import check_version
 from cglseq._base.errors import InputError
+from cglseq._base.notices import errors_in
+from cglseq._files.cells import trimmed
 from cglseq._files.csv_output import csv_text
+from cglseq._files.delimited import text_grid
 from cglseq._files.files import MEGABYTE, FilePath, as_path, read_bytes, write_atomically
-from cglseq._files.grid import trimmed
 from cglseq._files.text import decode
 
 RUN_ID_LENGTH = 16
@@ -100,13 +100,14 @@ def read_records(path: FilePath) -> list[Record]:
     """The records in a file, which need not exist yet. A last row cut short is left out."""
     if not os.path.isfile(as_path(path)):
         return []
-    content = read_bytes(path, limit=_MAX_BYTES)
+    content = read_bytes(path, limit=_MAX_BYTES, unpack=False)
     text = decode(content, str(path), None) if content else ""
-    reader = csv.reader(io.StringIO(text))
-    try:
-        rows = [(reader.line_num, row) for row in reader if any(cell.strip() for cell in row)]
-    except csv.Error as error:
-        raise InputError(f"{path}: line {reader.line_num}: not valid CSV: {error}") from None
+    lines = text.split("\n")
+    if lines[-1] and text.count('"') % 2:
+        lines[-1] += '"'  # The row was cut short inside a quoted cell.
+    with errors_in(path):
+        found = text_grid(str(path), lines, ",").rows()
+        rows = [(line, list(map(str, row))) for line, row in found if any(map(trimmed, row))]
     if rows and rows[0][1] != _COLUMNS:
         raise InputError(
             f"{path}: exists, and its first line is not the header that cglseq bench writes. "

@@ -4,8 +4,8 @@ import re
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
-from cglseq._files.csv_table import number_in, read_table
 from cglseq._files.files import MEGABYTE, FilePath, as_path, write_atomically
+from cglseq._files.named_table import read_table
 from cglseq._files.text import read_text
 from cglseq.casting._hong import files_of_set, read_hong
 from cglseq.casting._instance import Instance
@@ -50,12 +50,11 @@ def read_schedule(path: FilePath) -> Result | list[Operation]:
     if as_path(path).suffix.lower() != ".csv":
         return Result.from_json(read_text(path, limit=_MAX_BYTES), source=str(path))
     operations = []
-    for line, cells in read_table(path, Operation._fields, _MAX_BYTES):
-        place, row = f"{path}: line {line}", dict(zip(Operation._fields, cells, strict=True))
-        with errors_in(place):
-            names = {key: _FORMULA_GUARD.sub("", row[key]) for key in ("charge", "machine")}
-            times = {key: number_in(key, row[key]) for key in ("start", "end", "waiting")}
-            step = number_in("step", row["step"]) if row["step"] else None
+    for record in read_table(path, Operation._fields, _MAX_BYTES):
+        with errors_in(place := record.place):
+            names = {key: _FORMULA_GUARD.sub("", record.text(key)) for key in ("charge", "machine")}
+            times = {key: record.number(key) for key in ("start", "end", "waiting")}
+            step = record.optional_number("step")
         whole = int(step) if step is not None and step.is_integer() else step
         operations.append(as_operation(place, {**names, **times, "step": whole}))
     return operations

@@ -8,7 +8,7 @@ from cglseq._base.documents import without_repeated_keys
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.values import list_of, name_of
-from cglseq._files.csv_table import number_in, read_table
+from cglseq._files.named_table import read_table
 from cglseq._files.text import read_text
 from cglseq.casting._instance import Instance
 from cglseq.casting._parts import MAX_CHARGES, Cast, Charge, Step
@@ -36,8 +36,9 @@ def read_hong(files: list[Path], limit: int) -> Instance:
     listed = {charge for charges in casts.values() for charge in charges}
 
     times: dict[str, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
-    for line, (charge, machine, time) in rows:
-        with errors_in(f"{times_file}: line {line}"):
+    for record in rows:
+        with errors_in(record.place):
+            charge, machine = record.text("ch_id"), record.text("mc_id")
             if machine not in stage_of:
                 raise InputError(f"unknown machine {machine!r}: it is not in {stages_file.name}")
             if charge not in listed:
@@ -45,7 +46,7 @@ def read_hong(files: list[Path], limit: int) -> Instance:
             options = times[charge][stage_of[machine]]
             if machine in options:
                 raise InputError(f"charge {charge!r} has a second time on {machine!r}")
-            options[machine] = duration("pt", number_in("pt", time))
+            options[machine] = duration("pt", record.number("pt"))
 
     *upstream, casters = stages.values()
     with errors_in(times_file):

@@ -3,8 +3,8 @@
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.options import whole_number
-from cglseq._files.csv_table import number_in, read_table
 from cglseq._files.files import MEGABYTE, FilePath, as_path, write_atomically
+from cglseq._files.named_table import read_table
 from cglseq._files.text import read_text
 from cglseq.jobshop._fjs import format_fjs, parse_fjs
 from cglseq.jobshop._instance import Instance
@@ -56,8 +56,8 @@ def read_schedule(path: FilePath) -> Result | list[Operation]:
     if as_path(path).suffix.lower() != ".csv":
         return Result.from_json(read_text(path, limit=_MAX_BYTES), source=str(path))
     operations = []
-    for line, cells in read_table(path, Operation._fields, _MAX_BYTES):
-        with errors_in(f"{path}: line {line}"):
-            numbers = map(number_in, Operation._fields, cells)
+    for record in read_table(path, Operation._fields, _MAX_BYTES):
+        with errors_in(record.place):
+            numbers = map(record.number, Operation._fields)
             operations.append(as_operation([int(n) if n.is_integer() else n for n in numbers]))
     return operations

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in, listing, quoted
+from cglseq._files.cells import fault_of
+from cglseq._files.spelling import matches
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.matrix import Matrix
 from cglseq._sequencing.model.tables.coil_table import CoilTable
-from cglseq._sequencing.model.tables.headings import matches
 
 Columns = Mapping[str, NDArray[Any]]
 CostFunction = Callable[[Columns, Columns], ArrayLike]
@@ -43,6 +44,12 @@ class _Columns(Columns):
                 f"the cost function uses the column {quoted(found[0])}, which has no value for "
                 f"the coil at index {values.index(None)}"
             )
+        for index, value in enumerate(values):
+            if fault := fault_of(value):
+                raise InputError(
+                    f"the cost function uses the column {quoted(found[0])}, but for the coil at "
+                    f"index {index} {fault}"
+                )
         array = np.array(values)
         return (array.astype(float) if array.dtype.kind == "i" else array).reshape(self._shape)
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import quoted
-from cglseq._files.grid import Cell, Grid, Row, trimmed
+from cglseq._files.cells import Cell, fault_of, trimmed
+from cglseq._files.grid import Grid, Row
 from cglseq._files.numbers import DecimalMark, Number, parse_number
 from cglseq._sequencing.model.matrix import Matrix
 
@@ -126,7 +127,7 @@ def cells_of(grid: Grid, number: int) -> list[Cell]:
 def cost_fault(cell: Cell, cost: float) -> str:
     """Why a cell whose value is below zero, and not -1, is no cost."""
     if cost == TEXT:
-        return f"{quoted(cell)} is not a number"
+        return fault_of(cell) or f"{quoted(cell)} is not a number"
     return f"the cost {cell} is negative; -1 marks a forbidden transition"
 
 

@@ -1,19 +1,20 @@
 """Instances from a table of coils and the line's rules."""
 
-import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._files.files import FilePath
+from cglseq._files.grid import parse_range
 from cglseq._files.numbers import check_decimal
 from cglseq._sequencing.formats.cost_function import CostFunction, function_costs
 from cglseq._sequencing.model.instance import Instance, assemble
 from cglseq._sequencing.model.tables.build import build_table
+from cglseq._sequencing.model.tables.frames import from_memory
 from cglseq._sequencing.model.tables.rules import Rules
 from cglseq._sequencing.model.tables.rules_file import load_rules
-from cglseq._sequencing.model.tables.sources import from_columns, from_file, from_frame
+from cglseq._sequencing.model.tables.sources import IN_MEMORY, from_file
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,11 +30,13 @@ def from_table(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    cell_range: str | None = None,
 ) -> Instance:
     """The instance for a table with one row a coil.
 
-    `table` is a CSV or xlsx file, a DataFrame or a dict of columns. `rules` is a TOML file, or a
-    dict of the same shape. `cost(before, after)` may stand in for the rules or add to them: both
+    `table` is a CSV file or a workbook, a pandas, Polars or Arrow table, a dict of columns or a
+    list of dicts. `rules` is a TOML file, or a dict of the same shape.
+    `cost(before, after)` may stand in for the rules or add to them: both
     arguments map a column's name to an array, shaped so that arithmetic gives every pair of coils,
     and the result is `inf` where a transition is forbidden.
     """
@@ -46,12 +49,12 @@ def from_table(
             raise InputError("a coil table needs rules or a cost function")
         source = "rules" if isinstance(rules, Mapping) else rules
         raise InputError(f"{source}: there is no [step.COLUMN] or [category.COLUMN] rule")
-    pandas = sys.modules.get("pandas")
-    if isinstance(table, Mapping) or (pandas is not None and isinstance(table, pandas.DataFrame)):
-        with errors_in("table"):
-            raw = from_columns(table) if isinstance(table, Mapping) else from_frame(table)
-    else:
-        raw = from_file(table, line, sheet, encoding)  # type: ignore[arg-type]
+    with errors_in(IN_MEMORY):
+        raw = from_memory(table)
+        if raw is not None and cell_range is not None:
+            raise InputError("cell_range is an option for a file")
+    if raw is None:
+        raw = from_file(table, line, sheet, encoding, parse_range(cell_range))  # type: ignore[arg-type]
     with errors_in(raw.source):
         coils = build_table(raw, line, decimal)
     costs = coils.cost_matrix()

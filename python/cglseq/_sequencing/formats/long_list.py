@@ -9,8 +9,9 @@ import numpy as np
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import counted, notice, quoted
+from cglseq._files.cells import Cell, cell_text, trimmed
 from cglseq._files.delimited import SPACES, text_grid
-from cglseq._files.grid import Cell, Grid, cell_text, trimmed
+from cglseq._files.grid import Grid
 from cglseq._sequencing.formats.cost_rows import (
     CostParser,
     cost_fault,

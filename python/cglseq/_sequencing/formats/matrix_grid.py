@@ -9,8 +9,9 @@ import numpy as np
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import counted, notice, quoted
-from cglseq._files.grid import Grid, is_total
+from cglseq._files.grid import Grid
 from cglseq._files.numbers import DecimalMark
+from cglseq._files.spelling import is_total
 from cglseq._sequencing.formats.cost_rows import (
     TEXT,
     CostParser,

@@ -13,10 +13,10 @@ import numpy as np
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import counted, notice
+from cglseq._files.cells import cell_text, trimmed
 from cglseq._files.delimited import SPACES
-from cglseq._files.grid import Grid, cell_text, trimmed
+from cglseq._files.grid import Grid, NothingHere
 from cglseq._files.numbers import parse_number
-from cglseq._files.workbook import NothingHere
 from cglseq._sequencing.formats.cost_rows import TEXT, CostRow
 
 LABELS = ("none", "header", "column", "both")

@@ -3,8 +3,10 @@
 import itertools
 from collections.abc import Iterator
 
-from cglseq._files.grid import Grid, Row, cell_text, is_total, trimmed
+from cglseq._files.cells import cell_text, trimmed
+from cglseq._files.grid import Grid, Row
 from cglseq._files.numbers import parse_number
+from cglseq._files.spelling import is_total
 
 _MOST_TITLE_ROWS = 50
 

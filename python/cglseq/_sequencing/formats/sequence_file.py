@@ -10,15 +10,17 @@ from typing import Any, NamedTuple
 from cglseq._base.documents import check_version
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
+from cglseq._files.cells import cell_text, trimmed
 from cglseq._files.csv_version import check_version_cell
 from cglseq._files.delimited import SEPARATORS, split_lines, text_grid
 from cglseq._files.files import MEGABYTE, FilePath, read_bytes
-from cglseq._files.grid import Grid, cell_text, trimmed
+from cglseq._files.grid import Grid, NothingHere
+from cglseq._files.spelling import matches
 from cglseq._files.text import decode
-from cglseq._files.workbook import NothingHere, is_workbook, read_workbook
+from cglseq._files.workbook import is_workbook, read_workbook
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.matrix import MAX_COILS
-from cglseq._sequencing.model.tables.headings import USUAL_NAMES, matches
+from cglseq._sequencing.model.tables.headings import USUAL_NAMES
 
 MAX_SEQUENCE_BYTES = 50 * MEGABYTE
 _MOST_TITLE_ROWS = 50

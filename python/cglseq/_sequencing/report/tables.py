@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from cglseq._base.notices import counted
 from cglseq._files.numbers import number_text
-from cglseq._sequencing.model.tables.rules import column_key
+from cglseq._files.spelling import column_key
 from cglseq._sequencing.report import wording
 from cglseq._sequencing.report.schedule import Schedule
 

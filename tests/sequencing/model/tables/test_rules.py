@@ -100,7 +100,7 @@ def test_categories():
     [
         ("", r"no \[step.COLUMN\]"),
         ("[step.width\n", "not valid TOML.*line 1"),
-        ("version = 2", "needs a newer cglseq"),
+        ("version = 99", "needs a newer cglseq"),
         ("[steps.width]\nlimit = 1", "unknown key 'steps'; did you mean 'step'"),
         ("[step.width]\nlimt = 1", r"\[step.width\]: unknown key 'limt'; did you mean 'limit'"),
         ("[[step]]\ncolumn = 'width'", r"\[step.COLUMN\]"),

@@ -1,13 +1,14 @@
 """From a table's raw cells to checked columns: ids, numbers, categories and roles."""
 
+import dataclasses
 import re
 from collections.abc import Callable, Sequence
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import listing, notice, quoted
-from cglseq._files.grid import Cell, cell_text
+from cglseq._files.cells import Cell, as_typed, cell_text, fault_of
 from cglseq._files.numbers import DecimalMark, Number, parse_number
-from cglseq._files.workbook import UNSAVED
+from cglseq._sequencing.model.tables.categories import checked_categories, hint_at, notice_variants
 from cglseq._sequencing.model.tables.coil_table import CoilTable, Value
 from cglseq._sequencing.model.tables.headings import resolve
 from cglseq._sequencing.model.tables.rules import Rules, category_key
@@ -16,13 +17,15 @@ from cglseq._sequencing.model.tables.sources import IN_MEMORY, RawTable
 
 _YES = {"yes", "y", "true", "t", "1", "x", "ja", "j", "wahr", "si", "sí", "oui", "vrai", "✓"}
 _NO = {"no", "n", "false", "f", "0", "", "-", "nein", "falsch", "non", "faux"}
-_MISSING = {"", "nan", "n/a", "#n/a", "null", "#ref!", "#value!", "#name?", "#div/0!"}
+_MISSING = {"", "nan", "n/a", "null", "<na>"}
 # No leading zero, sign or exponent, and few digits: anything else may be a code, and stays text.
 _SURELY_A_NUMBER = re.compile(r"-?(?!0\d)[\d.,]{1,15}")
 
 
 def build_table(raw: RawTable, rules: Rules, decimal: str | None = None) -> CoilTable:
     heading_of, roles = resolve(list(raw.columns), rules)
+    if not raw.stored:
+        raw = _as_meant(raw, rules, heading_of, roles)
     numeric = list(dict.fromkeys(heading_of[rule.column] for rule in rules.steps))
     textual = [heading_of[rule.column] for rule in rules.categories]
     if "id" in roles:
@@ -32,8 +35,8 @@ def build_table(raw: RawTable, rules: Rules, decimal: str | None = None) -> Coil
             f"{raw.source}: no column is named coil or id, so the coils are numbered from 0; "
             'name theirs in the rules, as id = "..." under [columns]'
         )
-    for heading in (*numeric, *textual):
-        _refuse_missing(raw, heading)
+    for heading in (*numeric, *textual) if raw.stored else numeric:
+        refuse_missing(raw, heading)
     others = [name for name in raw.columns if name not in (*numeric, *textual, *roles.values())]
     mark = DecimalMark(decimal, raw.separator)
     parsed = {heading: _parse_column(raw, heading, mark) for heading in numeric}
@@ -58,18 +61,50 @@ def build_table(raw: RawTable, rules: Rules, decimal: str | None = None) -> Coil
     return CoilTable(columns, rules, heading_of, roles, coils, tuple(campaigns), stock, must_run)
 
 
-def _refuse_missing(
+def _as_meant(
+    raw: RawTable, rules: Rules, heading_of: dict[str, str], roles: dict[str, str]
+) -> RawTable:
+    """The table without the noise of 32-bit floats, and with the rules' spelling of categories."""
+    columns = {
+        heading: [as_typed(cell) if isinstance(cell, float) else cell for cell in cells]
+        for heading, cells in raw.columns.items()
+    }
+    raw = dataclasses.replace(raw, columns=columns)
+    for role in ("stock", "must_run"):
+        if role in roles:
+            refuse_faults(raw, roles[role])
+    for rule in rules.categories:
+        refuse_missing(raw, heading := heading_of[rule.column])
+        columns[heading] = checked_categories(raw, heading, rule)
+    if "campaign" in roles and roles["campaign"] not in (
+        heading_of[r.column] for r in rules.categories
+    ):
+        notice_variants(raw, roles["campaign"])
+    return raw
+
+
+def refuse_faults(
     raw: RawTable, heading: str, skip: Callable[[int], bool] = lambda _: False
 ) -> None:
+    """Refuses error values and uncalculated formulas in a column. Blanks may stay."""
+    for index, cell in enumerate(() if raw.stored else raw.columns[heading]):
+        if (fault := fault_of(cell)) and not skip(index):
+            raise InputError(f"{raw.place(index, heading)}: {fault}")
+
+
+def refuse_missing(
+    raw: RawTable, heading: str, skip: Callable[[int], bool] = lambda _: False
+) -> None:
+    refuse_faults(raw, heading, skip)
+    missing = {""} if raw.stored else _MISSING
     for index, cell in enumerate(raw.columns[heading]):
-        missing = isinstance(cell, str) and (cell.casefold() in _MISSING or cell == UNSAVED)
-        if missing and not skip(index):
+        if isinstance(cell, str) and cell.casefold() in missing and not skip(index):
             shown = f" ({quoted(cell)})" if cell else ""
             raise InputError(f"{raw.place(index, heading)}: the value is missing{shown}")
 
 
 def _check_ids(raw: RawTable, heading: str) -> None:
-    _refuse_missing(raw, heading)
+    refuse_missing(raw, heading)
     first: dict[str, int] = {}
     for index, name in enumerate(map(cell_text, raw.columns[heading])):
         if first.setdefault(name, index) != index:
@@ -101,7 +136,8 @@ def _numbers(
     values: list[Value] = []
     for index, cell in enumerate(raw.columns[heading]):
         try:
-            value = mark.value(parsed[cell], cell) if isinstance(cell, str) and cell else cell
+            is_text = isinstance(cell, str) and cell != ""
+            value = as_typed(mark.value(parsed[str(cell)], str(cell))) if is_text else cell
         except InputError as error:
             raise InputError(f"{raw.place(index, heading)}: {error}") from None
         whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
@@ -134,7 +170,10 @@ def _spare_values(
             return _numbers(raw, heading, parsed, mark)
         except InputError:
             pass  # What cannot be settled stays as it was written.
-    return tuple(None if cell == "" else cell for cell in raw.columns[heading])
+    # A date stays as its text, which JSON can hold.
+    return tuple(
+        (str(cell) or None) if isinstance(cell, str) else cell for cell in raw.columns[heading]
+    )
 
 
 def _marked(raw: RawTable, heading: str | None) -> tuple[int, ...]:
@@ -150,7 +189,7 @@ def _marked(raw: RawTable, heading: str | None) -> tuple[int, ...]:
 
 def _campaigns(raw: RawTable, heading: str, stock: set[int], rules: Rules) -> dict[str, list[int]]:
     """Each campaign's coils by its name, in running order."""
-    _refuse_missing(raw, heading, stock.__contains__)
+    refuse_missing(raw, heading, stock.__contains__)
     cells = raw.columns[heading]
     coils: dict[str, list[int]] = {}
     for index, cell in enumerate(cells):
@@ -161,8 +200,11 @@ def _campaigns(raw: RawTable, heading: str, stock: set[int], rules: Rules) -> di
         if lone := [
             members[0] for key, members in coils.items() if key not in rules.campaign_order
         ]:
-            name = quoted(cell_text(cells[lone[0]]))
-            raise InputError(f"{raw.place(lone[0], heading)}: {name} is not in campaign_order")
+            name = cell_text(cells[lone[0]])
+            raise InputError(
+                f"{raw.place(lone[0], heading)}: {quoted(name)} is not in campaign_order"
+                f"{hint_at(name, rules.campaign_order)}"
+            )
         order.sort(key=rules.campaign_order.index)
     elif (rows := [index for members in coils.values() for index in members]) != sorted(rows):
         order.sort(key=_natural)

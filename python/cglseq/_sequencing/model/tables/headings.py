@@ -1,11 +1,11 @@
 """Finding the columns that the rules name among a table's headings."""
 
-import re
 from collections.abc import Sequence
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import listing, quoted
-from cglseq._sequencing.model.tables.rules import Rules, column_key
+from cglseq._files.spelling import matches
+from cglseq._sequencing.model.tables.rules import Rules
 
 USUAL_NAMES = {
     "id": (
@@ -24,8 +24,6 @@ USUAL_NAMES = {
     "stock": ("stock",),
     "must_run": ("must run",),
 }
-_WITH_UNIT = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]")
-_LONGEST_HEADING = 200
 
 
 def needed_columns(rules: Rules) -> dict[str, str]:
@@ -34,23 +32,6 @@ def needed_columns(rules: Rules) -> dict[str, str]:
     needed.update((rule.column, "") for rule in rules.categories)
     needed.update((rule.column, rule.unit) for rule in rules.steps)
     return needed
-
-
-def matches(headings: Sequence[str], column: str, unit: str = "") -> list[str]:
-    """The headings that mean `column`. `Width (mm)` means `width`, unless its unit is another."""
-    wanted = column_key(column)
-    keys = [(name, column_key(name)) for name in headings if len(name) <= _LONGEST_HEADING]
-    exact = [name for name, key in keys if key == wanted]
-    return exact or [
-        name
-        for name, key in keys
-        if (unit and key == wanted + column_key(unit))
-        or (
-            (parts := _WITH_UNIT.fullmatch(key))
-            and parts[1] == wanted
-            and column_key(unit) in ("", parts[2])
-        )
-    ]
 
 
 def _only(found: Sequence[str], column: str) -> str:

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cglseq._files.numbers import number_text
+from cglseq._files.spelling import folded
 from cglseq._sequencing.model.matrix import Matrix
 
 # In binary, 0.8 - 0.6 is above 0.2. A step that is at its limit in decimal has to pass.
@@ -20,14 +20,9 @@ _NOISE = 2e-15
 _DECIMAL = re.compile(r"(-?\d+)[.,](\d+)")
 
 
-def column_key(name: str) -> str:
-    """The same for names that differ only in letter case, spaces, hyphens or underscores."""
-    return re.sub(r"[\s_\-\u200b\ufeff]+", "", unicodedata.normalize("NFKC", name).casefold())
-
-
 def category_key(value: object) -> str:
-    """The same for categories that differ only in letter case, spacing or a trailing `.0`."""
-    text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+    """The same for categories that differ only in case, spacing, invisibles or a last `.0`."""
+    text = " ".join(folded(str(value)).split())
     number = _DECIMAL.fullmatch(text)
     if number is None:
         return text
@@ -108,6 +103,10 @@ class CategoryRule:
     change_cost: float = 0.0
     pairs: dict[tuple[str, str], float] = field(default_factory=dict)
     """By `category_key`. A pair's cost replaces `change_cost`."""
+    named: tuple[str, ...] = field(default=(), compare=False)
+    """The categories in the pairs, as the rules spell them."""
+    values: tuple[str, ...] | None = None
+    """The only categories that the column may hold, as the rules spell them."""
 
     def key(self, value: Any) -> str:
         return category_key(value)
@@ -144,6 +143,11 @@ class Rules:
     campaign_order: tuple[str, ...] | None = None
     document: dict[str, Any] = field(default_factory=dict, compare=False)
     """What these were parsed from, which is also how they are stored."""
+
+    @property
+    def version(self) -> int:
+        """The first version of the format that can hold these rules."""
+        return 2 if any(rule.values is not None for rule in self.categories) else 1
 
     @property
     def transitions(self) -> tuple[Rule, ...]:

@@ -10,18 +10,20 @@ from cglseq._base.documents import check_version
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in, quoted
 from cglseq._base.options import real_number
+from cglseq._files.cells import as_typed, cell_text
 from cglseq._files.files import FilePath
+from cglseq._files.spelling import column_key
 from cglseq._files.toml import read_toml
+from cglseq._sequencing.model.tables.categories import unknown_value
 from cglseq._sequencing.model.tables.rules import (
     CategoryRule,
     Direction,
     Rules,
     StepRule,
     category_key,
-    column_key,
 )
 
-VERSION = 1
+VERSION = 2
 ROLES = ("id", "campaign", "stock", "must_run")
 MAX_RULES = 50
 MAX_PAIRS = 250_000
@@ -66,7 +68,7 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return value if value is None or isinstance(value, str | int) else float(value)
+    return value if value is None or isinstance(value, str | int) else as_typed(float(value))
 
 
 def _section(value: object, place: str, keys: Collection[str] | None) -> Mapping[str, Any]:
@@ -104,7 +106,7 @@ def _amount(section: Mapping[str, Any], place: str, default: float, *keys: str) 
     """The value of the first of `keys` that is there. All of them are checked."""
     with errors_in(place):
         given = [real_number(key, section[key], 0, MAX_NUMBER) for key in keys if key in section]
-    return given[0] if given else default
+    return as_typed(float(given[0])) if given else default
 
 
 def _step(column: str, value: object) -> StepRule:
@@ -137,7 +139,10 @@ def _cost_or_ban(section: Mapping[str, Any], place: str) -> float | None:
 
 def _category(column: str, value: object) -> CategoryRule:
     place = f"[category.{column}]"
-    section = _section(value, place, ("cost", "forbidden", "pairs"))
+    section = _section(value, place, ("cost", "forbidden", "pairs", "values"))
+    values = _names(section["values"], f"{place}, values") if "values" in section else None
+    valid = set(map(category_key, values or ()))
+    named: dict[str, str] = {}
     entries = section.get("pairs", [])
     if not isinstance(entries, list | tuple):
         raise InputError(f"{place}: pairs must be a list, not {quoted(entries)}")
@@ -149,7 +154,12 @@ def _category(column: str, value: object) -> CategoryRule:
         cost = _cost_or_ban(entry, here)
         if cost is None:
             raise InputError(f"{here}: give cost, or forbidden = true")
-        sources, targets = _ends(entry, here)
+        ends = _ends(entry, here)
+        for name in itertools.chain(*ends):
+            named.setdefault(key := category_key(name), name)
+            if values is not None and key not in valid:
+                raise InputError(f"{here}: {unknown_value(name, values)}")
+        sources, targets = (tuple(map(category_key, end)) for end in ends)
         room -= len(sources) * len(targets)
         if room < 0:
             raise InputError(f"{place}: there are more pairs than the limit of {MAX_PAIRS:,}")
@@ -160,23 +170,29 @@ def _category(column: str, value: object) -> CategoryRule:
                 raise InputError(
                     f"{here}: {quoted(pair[0])} to {quoted(pair[1])} contradicts an earlier pair"
                 )
-    return CategoryRule(column, _cost_or_ban(section, place) or 0.0, costs)
+    return CategoryRule(
+        column, _cost_or_ban(section, place) or 0.0, costs, tuple(named.values()), values
+    )
 
 
 def _ends(entry: Mapping[str, Any], place: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     given = {key: entry[key] for key in ("from", "to", "between") if key in entry}
-    ends = [_categories(value, f"{place}, {key}") for key, value in given.items()]
+    ends = [_names(value, f"{place}, {key}") for key, value in given.items()]
     if list(given) == ["from", "to"]:
         return ends[0], ends[1]
-    if list(given) == ["between"] and len(set(ends[0])) > 1:
+    if list(given) == ["between"] and len(set(map(category_key, ends[0]))) > 1:
         return ends[0], ends[0]
     raise InputError(f"{place}: give from and to, or between with two or more categories")
 
 
 def _categories(value: object, place: str) -> tuple[str, ...]:
+    return tuple(map(category_key, _names(value, place)))
+
+
+def _names(value: object, place: str) -> tuple[str, ...]:
     items = value if isinstance(value, list | tuple) and value else [value]
     for item in items:
         finite = isinstance(item, float) and math.isfinite(item)
         if not (finite or type(item) is int or (isinstance(item, str) and item.strip())):
             raise InputError(f"{place}: expected a name or a list of names, not {quoted(item)}")
-    return tuple(map(category_key, items))
+    return tuple(map(cell_text, items))

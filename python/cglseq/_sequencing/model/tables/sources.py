@@ -1,25 +1,22 @@
-"""The raw cells of a coil table, from text, a workbook, a DataFrame or a dict of columns."""
+"""The raw cells of a coil table, from text or a workbook."""
 
 import contextlib
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sized
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 from cglseq._base.errors import InputError
-from cglseq._base.notices import errors_in, notice, quoted
-from cglseq._files.delimited import SEPARATORS, split_lines, text_grid
-from cglseq._files.files import MEGABYTE, FilePath, read_bytes
-from cglseq._files.grid import Cell, Grid, Row, cell_text, is_total, trimmed
+from cglseq._base.notices import notice, quoted
+from cglseq._files.cells import Cell, cell_text, fault_of, trimmed
+from cglseq._files.files import MEGABYTE, FilePath
+from cglseq._files.grid import CellRange, Grid, NothingHere, Row, column_letters
 from cglseq._files.numbers import parse_number
-from cglseq._files.text import ENCODING_REMEDY, decode
-from cglseq._files.workbook import NothingHere, is_workbook, plain_cell, read_workbook
-from cglseq._sequencing.model.matrix import MAX_COILS, check_size
-from cglseq._sequencing.model.tables.headings import matches, needed_columns, resolve
-from cglseq._sequencing.model.tables.rules import Rules, column_key
+from cglseq._files.spelling import column_key, is_total, matches
+from cglseq._files.table_file import read_grid
+from cglseq._sequencing.model.matrix import MAX_COILS
+from cglseq._sequencing.model.tables.headings import needed_columns, resolve
+from cglseq._sequencing.model.tables.rules import Rules
 
 MAX_TABLE_BYTES = 50 * MEGABYTE
 MAX_COLUMNS = 500
@@ -36,6 +33,10 @@ class RawTable:
     row_numbers: list[int]
     row_word: str = "row"
     separator: str | None = None
+    letters: dict[str, str] = field(default_factory=dict)
+    """Each heading's column in a worksheet."""
+    stored: bool = False
+    """A saved instance's table. Its costs were worked out from these very cells, so they stand."""
 
     @property
     def typed(self) -> bool:
@@ -44,24 +45,25 @@ class RawTable:
 
     def place(self, index: int, heading: str | None = None) -> str:
         column = "" if heading is None else f", column {quoted(heading)}"
-        return f"{self.row_word} {self.row_numbers[index]}{column}"
+        number = self.row_numbers[index]
+        cell = f" (cell {self.letters[heading]}{number})" if heading in self.letters else ""
+        return f"{self.row_word} {number}{column}{cell}"
 
 
-def from_file(path: FilePath, rules: Rules, sheet: str | None, encoding: str | None) -> RawTable:
-    source, content = str(path), read_bytes(path, limit=MAX_TABLE_BYTES)
-    if is_workbook(content):
-        return read_workbook(content, source, sheet, lambda grid: _from_grid(grid, rules))
-    if sheet is not None:
-        raise InputError(f"{source}: a sheet was named, but this is not a workbook")
-    categories = (key for rule in rules.categories for pair in rule.pairs for key in pair)
-    expected = {*needed_columns(rules), *categories}
-    text = decode(content, source, encoding, expected=expected, remedy=ENCODING_REMEDY)
-    with errors_in(source):
-        lines, declared = split_lines(text)
-        grids = [
-            text_grid(source, lines, mark) for mark in ([declared] if declared else SEPARATORS)
-        ]
-        return _from_grid(max(grids, key=lambda grid: _fit(grid, rules)), rules)
+def from_file(
+    path: FilePath, rules: Rules, sheet: str | None, encoding: str | None, area: CellRange | None
+) -> RawTable:
+    categories = (name for rule in rules.categories for name in rule.values or rule.named)
+    return read_grid(
+        path,
+        lambda grid: _from_grid(grid, rules),
+        lambda grid: _fit(grid, rules),
+        limit=MAX_TABLE_BYTES,
+        sheet=sheet,
+        area=area,
+        encoding=encoding,
+        expected={*needed_columns(rules), *categories},
+    )
 
 
 def _filled_rows(grid: Grid) -> Iterator[Row]:
@@ -113,6 +115,10 @@ def _from_grid(grid: Grid, rules: Rules) -> RawTable:
     if len(header.cells) > MAX_COLUMNS:
         raise InputError(f"the table has more columns than the limit of {MAX_COLUMNS}")
     headings = [" ".join(cell_text(cell).split()) for cell in header.cells]
+    for position, heading in enumerate(headings):
+        # It may be the heading of a column with a role, which would go unnoticed.
+        if named == len(needed_columns(rules)) and (fault := fault_of(heading)):
+            raise InputError(f"{grid.place(header.number, position)}: {fault}")
     try:
         resolve([heading for heading in headings if heading], rules)
     except InputError as error:
@@ -126,14 +132,18 @@ def _from_grid(grid: Grid, rules: Rules) -> RawTable:
     if not body:
         raise NothingHere(f"there are no coils below the header in {grid.row_word} {header.number}")
     columns: dict[str, list[Cell]] = {}
+    letters: dict[str, str] = {}
     _refuse_short_lines(grid, body)
     cells = itertools.zip_longest(*(row.cells for row in (header, *body)), fillvalue="")
     for position, (_, *column) in enumerate(cells):
         heading = headings[position] if position < len(headings) else ""
         if heading or any(cell != "" for cell in column):
-            columns[_unused(heading or f"column {position + 1}", columns)] = column
+            heading = unused_heading(heading or f"column {position + 1}", columns)
+            columns[heading] = column
+            if grid.separator is None:
+                letters[heading] = column_letters(grid.file_column(position))
     numbers = [row.number for row in body]
-    return RawTable(grid.source, columns, numbers, grid.row_word, grid.separator)
+    return RawTable(grid.source, columns, numbers, grid.row_word, grid.separator, letters)
 
 
 def _holds_units(row: Row, headings: list[str], rules: Rules) -> bool:
@@ -160,7 +170,7 @@ def _refuse_short_lines(grid: Grid, body: list[Row]) -> None:
             )
 
 
-def _unused(heading: str, taken: Mapping[str, object]) -> str:
+def unused_heading(heading: str, taken: Mapping[str, object]) -> str:
     numbered = (f"{heading} {count}" for count in itertools.count(2))
     return next(name for name in itertools.chain([heading], numbered) if name not in taken)
 
@@ -197,56 +207,3 @@ def _check_width(row: Row, width: int, place: str, separator: str) -> None:
         hint = hints.get(separator, "; a table aligned with spaces cannot have blank cells")
         raise InputError(f"{place} has {len(row.cells)} cells, but the header has {width}{hint}")
     del row.cells[width:]
-
-
-def from_frame(frame: Any) -> RawTable:
-    """A DataFrame's columns. A named index, or one of texts, is the first of them."""
-    check_size(len(frame))
-    index = frame.index
-    if any(name is not None for name in index.names):
-        frame = frame.reset_index(drop=all(name in frame.columns for name in index.names))
-    elif index.inferred_type == "string" and not matches(list(map(str, frame.columns)), "coil"):
-        frame = frame.rename_axis("id" if "id" not in frame.columns else "index").reset_index()
-    if not frame.columns.is_unique:
-        repeated = frame.columns[frame.columns.duplicated()][0]
-        raise InputError(f"more than one column is named {quoted(repeated)}")
-    return from_columns(
-        {
-            heading: [
-                None if blank else cell
-                for cell, blank in zip(_cells(column), column.isna(), strict=True)
-            ]
-            for heading, column in frame.items()
-        }
-    )
-
-
-def _cells(column: Any) -> Any:
-    return column.to_numpy() if column.dtype == np.float32 else column.tolist()
-
-
-def from_columns(columns: Mapping[Any, Any]) -> RawTable:
-    """A dict of columns. Messages number its rows from 0, as Python does."""
-    cells: dict[str, list[Cell]] = {}
-    for heading, column in columns.items():
-        if isinstance(column, str | bytes | Mapping) or not (
-            isinstance(column, Iterable) and isinstance(column, Sized)
-        ):
-            raise InputError(f"column {quoted(heading)}: expected a list, not {quoted(column)}")
-        check_size(len(column))
-        cells[_unused(str(heading), cells)] = [trimmed(_python_cell(cell)) for cell in column]
-    sizes = {len(column): heading for heading, column in cells.items()}
-    if len(sizes) > 1:
-        lengths = ", ".join(f"{quoted(heading)} has {size}" for size, heading in sizes.items())
-        raise InputError(f"the columns differ in length: {lengths}")
-    if not any(sizes):
-        raise InputError("the table is empty")
-    return RawTable(IN_MEMORY, cells, list(range(max(sizes))))
-
-
-def _python_cell(value: object) -> Cell:
-    if isinstance(value, np.floating):
-        value = float(str(value))  # A float32 of 0.8 is 0.8, not 0.800000011920929.
-    elif isinstance(value, np.integer | np.bool_ | np.str_):
-        value = value.item()
-    return plain_cell(value)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from cglseq._base.errors import InputError
 from cglseq._sequencing.model.tables.build import build_table
 from cglseq._sequencing.model.tables.coil_table import CoilTable
+from cglseq._sequencing.model.tables.frames import from_columns
 from cglseq._sequencing.model.tables.rules_file import load_rules
-from cglseq._sequencing.model.tables.sources import from_columns
 
 
 def table_from_fields(fields: object) -> CoilTable:
@@ -15,4 +15,4 @@ def table_from_fields(fields: object) -> CoilTable:
         isinstance(fields.get(key), Mapping) for key in ("columns", "rules")
     ):
         raise InputError("table must be an object with columns and rules")
-    return build_table(from_columns(fields["columns"]), load_rules(fields["rules"]))
+    return build_table(from_columns(fields["columns"], stored=True), load_rules(fields["rules"]))
