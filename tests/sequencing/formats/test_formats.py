@@ -131,7 +131,7 @@ def test_instances_round_trip_whole():
         ]
         assert not copy.costs.flags.writeable
     with pytest.raises(InputError, match="needs a newer cglseq"):
-        Instance.from_json(json.dumps(json.loads(instance.to_json()) | {"version": 2}))
+        Instance.from_json(json.dumps(json.loads(instance.to_json()) | {"version": 99}))
 
 
 @pytest.mark.parametrize(

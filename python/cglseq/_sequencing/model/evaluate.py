@@ -8,6 +8,7 @@ from itertools import pairwise
 from numpy.typing import ArrayLike
 
 from cglseq._sequencing.model.instance import Coil, Instance, as_instance, sequence_indices
+from cglseq._sequencing.model.traps import notice_indices
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +31,9 @@ def evaluate(
     With `closed`, the transition from the last coil back to the first counts too.
     """
     instance = as_instance(instance)
-    return evaluate_indices(instance, sequence_indices(instance, sequence, "sequence"), closed)
+    notice_indices(instance, sequence=sequence)
+    order = sequence_indices(instance, sequence, "sequence", closed=closed)
+    return evaluate_indices(instance, order, closed)
 
 
 def evaluate_indices(instance: Instance, order: Sequence[int], closed: bool = False) -> Evaluation:

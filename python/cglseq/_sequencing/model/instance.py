@@ -1,5 +1,6 @@
 """A validated, immutable sequencing instance."""
 
+import itertools
 import numbers
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
@@ -16,7 +17,7 @@ from cglseq._sequencing.model.matrix import Matrix, normalise, refuse_repeats
 if TYPE_CHECKING:
     from cglseq._sequencing.model.tables.coil_table import CoilTable
 
-FORMAT = Format("instance")
+FORMAT = Format("instance", new_fields={2: {}})
 Coil = int | np.integer[Any] | str
 _set = object.__setattr__
 
@@ -24,8 +25,9 @@ _set = object.__setattr__
 class Instance:
     """The transition costs between coils, and the coils' names.
 
-    `costs` is a square array, nested list or DataFrame, and is copied. `-1`, `inf`, NaN and masked
-    cells are forbidden transitions. The diagonal is ignored. `start` and `end` are the boundary
+    `costs` is a square array, nested list or table, a sparse matrix, a graph, or a dict of pairs
+    or of dicts, and is copied. `-1`, `inf`, NaN and what is masked or absent are forbidden
+    transitions. The diagonal is ignored. `start` and `end` are the boundary
     coils that apply when a solver is given none.
     """
 
@@ -149,7 +151,7 @@ class Instance:
             "table": self._table.to_fields() if self._table else None,
             "costs": [plain_row(row) for row in self.costs],
         }
-        return FORMAT.dump(fields)
+        return FORMAT.dump(fields, at_least=self._table.rules.version if self._table else 1)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Instance":
@@ -224,7 +226,11 @@ def coil_index(instance: Instance, coil: object, role: str) -> int:
     if isinstance(coil, bool) or not isinstance(coil, int | numbers.Integral):
         raise InputError(f"{role}: a coil is a 0-based index or a name, not {coil!r}")
     if not 0 <= int(coil) < len(instance):
-        raise InputError(f"{role}: there is no coil {coil}; indices are 0 to {len(instance) - 1}")
+        name = f'; an int is an index, so write "{coil}" for the coil of that name'
+        raise InputError(
+            f"{role}: there is no coil {coil}; indices are 0 to {len(instance) - 1}"
+            + (name if str(coil) in instance._index_of else "")
+        )
     return int(coil)
 
 
@@ -234,12 +240,14 @@ def coil_label(instance: Instance, index: int) -> str:
 
 
 def boundary_indices(
-    instance: Instance, start: Coil | None, end: Coil | None
+    instance: Instance, start: Coil | None, end: Coil | None, *, closed: bool = False
 ) -> tuple[int | None, int | None]:
     """The indices of the boundary coils. One that is not given is the instance's own, if any."""
     first = instance.start if start is None else coil_index(instance, start, "start")
     last = instance.end if end is None else coil_index(instance, end, "end")
     if first is not None and first == last and len(instance) > 1:
+        if closed:  # A tour ends where it starts in any case.
+            return first, None
         raise InputError(f"start and end are both coil {coil_label(instance, first)}")
     return first, last
 
@@ -250,20 +258,26 @@ def sequence_indices(
     role: str,
     *,
     base: int = 0,
+    closed: bool = False,
 ) -> list[int]:
     """The indices of a sequence that holds every coil once, though it may leave stock coils out.
 
-    Errors count positions from `base`.
+    A `closed` one may name its first coil again at the end. Errors count positions from `base`.
     """
     if isinstance(sequence, str) or not isinstance(sequence, Iterable):
         raise InputError(f"{role} must be a list of coils, not {sequence!r:.60}")
     position_of: dict[int, int] = {}
-    for position, coil in enumerate(sequence, base):
+    coils = list(itertools.islice(sequence, len(instance) + 2))
+    for position, coil in enumerate(coils, base):
         index = coil_index(instance, coil, f"{role}, position {position}")
         if position_of.setdefault(index, position) != position:
+            returns = position_of[index] == base and position == base + len(coils) - 1
+            if returns and closed:
+                break
             raise InputError(
                 f"{role}: coil {coil_label(instance, index)} is at both position "
                 f"{position_of[index]} and {position}"
+                + ("; only a closed tour returns to its first coil" if returns else "")
             )
     if absent := set(range(len(instance))).difference(position_of, instance.stock):
         missing = [coil_label(instance, index) for index in sorted(absent)]

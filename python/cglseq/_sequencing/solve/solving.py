@@ -19,6 +19,7 @@ from cglseq._sequencing.model.instance import (
 )
 from cglseq._sequencing.model.pins import Pinned, apply_pins
 from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.model.traps import notice_campaigns, notice_indices, notice_odd_costs
 from cglseq._sequencing.solve.closed import OpenedTour, open_tour
 from cglseq._sequencing.solve.outcomes import checked_result, expanded, finished, measure_hidden
 
@@ -92,10 +93,20 @@ def solve(
     )
     one_of("method", method, METHODS)
     instance = as_instance(instance)
-    first, last = boundary_indices(instance, start, end)
+    notice_campaigns(instance)
+    notice_indices(
+        instance,
+        start=start,
+        end=end,
+        initial=initial,
+        prefix=prefix,
+        together=together,
+        forbid=forbid,
+    )
+    first, last = boundary_indices(instance, start, end, closed=closed)
     order = None
     if initial is not None:
-        order = sequence_indices(instance, initial, "initial")
+        order = sequence_indices(instance, initial, "initial", closed=closed)
     solved = instance
     reductions: list[Pinned | OpenedTour] = []
     if instance.stock or not all(pin is _NO_PINS for pin in (prefix, together, forbid)):
@@ -127,6 +138,7 @@ def solve(
     result = checked_result(solved, outcome, method, run)
     if reductions or closed:
         result = expanded(result, instance, expand(outcome.sequence), run, bool(closed))
+    notice_odd_costs(instance, result.sequence, result.cost)
     return finished(run, result, outcome.iterations)
 
 
