@@ -1,5 +1,4 @@
 import itertools
-import os
 import signal
 import threading
 
@@ -197,7 +196,7 @@ def test_cancelling_and_ctrl_c_keep_the_best_so_far(method):
     result = solve(costs, method, cancel=cancel, progress=lambda _: cancel.set(), **options)
     assert result.stop_reason == "cancelled"
     with pytest.raises(cglseq.Interrupted) as caught:
-        solve(costs, method, progress=lambda _: os.kill(os.getpid(), signal.SIGINT), **options)
+        solve(costs, method, progress=lambda _: signal.raise_signal(signal.SIGINT), **options)
     assert sorted(caught.value.result.sequence) == list(range(40))
 
 
@@ -248,3 +247,16 @@ def test_real_campaigns_that_defeat_plain_ants(public_data, name):
     order = np.random.default_rng(0).permutation(len(costs))
     ends = {"start": order.argmin(), "end": order.argmax()}
     assert solve(costs[np.ix_(order, order)], "as-ga-ir", 60, **ends).feasible
+
+
+def test_grasp_makes_its_list_before_the_check_has_a_say():
+    """Coil 1 is cheapest after the start but a dead end. The list is then coils 1 and 2; without
+    coil 1 it would be 2 and 3."""
+    costs = np.zeros((6, 6))
+    costs[0, 1:] = 0, 10, 11, 100, -1
+    costs[1, :5] = -1
+    params = {"ants": 1, "max_improvement_tries": 1, "max_reconstruction_tries": 1}
+    for rcl in (0.1, 0.0):  # The second list holds only the dead end, and so is made anew.
+        options = {"start": 0, "end": 5, "params": params | {"rcl": rcl}}
+        seconds = {solve(costs, "grasp", 1, seed=seed, **options).sequence[1] for seed in range(40)}
+        assert seconds == {2}

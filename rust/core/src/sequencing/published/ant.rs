@@ -1,6 +1,6 @@
 //! The construction of one sequence: Algorithm 5 of Álvarez-García et al. (2024).
 
-use super::choice::Chooser;
+use super::choice::{Chooser, restricted};
 use super::{Pacer, Rule, Setting};
 use crate::random::Rng;
 use crate::sequencing::graph::{Check, Set};
@@ -56,7 +56,7 @@ impl<'a, const W: usize> Ant<'a, W> {
             let first_step = self.sequence.len() == usize::from(graph.start.is_some());
             let (mut chosen, mut stuck) = (None, adjacent.is_empty());
             if checking {
-                chosen = self.selection_round(guide, rng)?;
+                chosen = self.selection_round(guide, adjacent, rng)?;
                 checking = chosen.is_some();
                 // If the very first check fails, no sequence is feasible and the ant walks unchecked.
                 stuck |= !checking && !first_step;
@@ -77,30 +77,59 @@ impl<'a, const W: usize> Ant<'a, W> {
         Some(())
     }
 
-    /// Draws coils until the check accepts one. Leaving out beforehand those that fail its first
-    /// level changes no probability.
+    /// Draws from the listed `candidates` until the check accepts one. If it rejects the whole list,
+    /// the other candidates make a new one.
     #[inline]
-    fn selection_round(&mut self, guide: Guide, rng: &mut Rng) -> Option<Option<usize>> {
-        let mut pool = self.check.as_ref()?.hopeful();
-        while !pool.is_empty() {
-            let coil = self.choose(guide, &pool, rng);
-            if self.check.as_mut()?.try_push(coil) {
-                return Some(Some(coil));
+    fn selection_round(
+        &mut self,
+        guide: Guide,
+        mut candidates: Set<W>,
+        rng: &mut Rng,
+    ) -> Option<Option<usize>> {
+        // Not drawing those that fail the first level changes no probability, provided that they
+        // still count in making the list.
+        let hopeful = self.check.as_ref()?.hopeful();
+        while !(candidates & hopeful).is_empty() {
+            let list = self.list(guide, &candidates);
+            let mut pool = list & hopeful;
+            while !pool.is_empty() {
+                let coil = self.draw(guide, &pool, rng);
+                if self.check.as_mut()?.try_push(coil) {
+                    return Some(Some(coil));
+                }
+                pool.remove(coil);
+                self.pacer.step()?;
             }
-            pool.remove(coil);
+            candidates = candidates - list;
             self.pacer.step()?;
         }
         Some(None)
     }
 
     #[inline]
-    fn choose(&mut self, guide: Guide, pool: &Set<W>, rng: &mut Rng) -> usize {
+    fn choose(&mut self, guide: Guide, candidates: &Set<W>, rng: &mut Rng) -> usize {
+        self.draw(guide, &self.list(guide, candidates), rng)
+    }
+
+    /// The candidates that may be drawn: all for an ant, the cheapest for GRASP.
+    #[inline]
+    fn list(&self, guide: Guide, candidates: &Set<W>) -> Set<W> {
+        match (guide, self.sequence.last()) {
+            (Guide::Costs(share), Some(&last)) => {
+                restricted(candidates, self.setting.problem.row(last), share)
+            }
+            _ => *candidates,
+        }
+    }
+
+    #[inline]
+    fn draw(&mut self, guide: Guide, pool: &Set<W>, rng: &mut Rng) -> usize {
         let (problem, params) = (self.setting.problem, self.setting.params);
         let Some(&last) = self.sequence.last() else {
             return self.chooser.uniform(pool, rng);
         };
         match guide {
-            Guide::Costs(share) => self.chooser.restricted(pool, rng, problem.row(last), share),
+            Guide::Costs(_) => self.chooser.uniform(pool, rng),
             Guide::Weights(weights) => {
                 let row = &weights[last * problem.size()..][..problem.size()];
                 if params.rule == Rule::AntColonySystem && rng.f64() < params.q0 {

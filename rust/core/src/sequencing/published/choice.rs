@@ -51,19 +51,6 @@ impl Chooser {
         self.uniform_among(pool, rng, |coil| weight(coil) == most)
     }
 
-    /// Any coil whose cost lies in the lowest `share` of the pool's range of costs.
-    pub fn restricted<const W: usize>(
-        &mut self,
-        pool: &Set<W>,
-        rng: &mut Rng,
-        costs: &[f64],
-        share: f64,
-    ) -> usize {
-        let (least, most) = range(pool, |coil| costs[coil]);
-        let span = share * (most - least);
-        self.uniform_among(pool, rng, |coil| costs[coil] - least <= span)
-    }
-
     #[inline]
     fn uniform_among<const W: usize>(
         &mut self,
@@ -78,6 +65,13 @@ impl Chooser {
         });
         self.wheel[rng.usize(..count)].1
     }
+}
+
+/// GRASP's restricted candidate list: the coils in the lowest `share` of the pool's range of costs.
+pub(super) fn restricted<const W: usize>(pool: &Set<W>, costs: &[f64], share: f64) -> Set<W> {
+    let (least, most) = range(pool, |coil| costs[coil]);
+    let span = share * (most - least);
+    pool.filter(|coil| costs[coil] - least <= span)
 }
 
 #[inline]
