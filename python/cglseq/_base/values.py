@@ -1,6 +1,7 @@
 """Checks of the plain values that instances and results are made of."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import fields
 from typing import Any
 
 from cglseq._base.errors import InputError
@@ -52,3 +53,10 @@ def refuse_unknown_keys(keys: Iterable[object], known: Collection[str], place: s
             near = difflib.get_close_matches(str(key), known, n=1)
             hint = f"did you mean {near[0]!r}?" if near else f"the keys are {', '.join(known)}"
             raise InputError(f"{place}{': ' if place else ''}unknown key {key!r}; {hint}")
+
+
+def restore(target: Any, state: list[Any]) -> None:
+    """`__setstate__` of a slotted dataclass. Fields added since it was pickled take defaults."""
+    for place, entry in enumerate(fields(target)):
+        value = state[place] if place < len(state) else entry.default
+        object.__setattr__(target, entry.name, value)
