@@ -19,14 +19,19 @@ if TYPE_CHECKING:
     from cglseq import jobshop as jobshop
     from cglseq import plot as plot
     from cglseq import torpedo as torpedo
+    from cglseq._sequencing.checking import Check, check
     from cglseq._sequencing.diagnosis.explaining import explain
     from cglseq._sequencing.diagnosis.repairing import repair
     from cglseq._sequencing.diagnosis.results import Explanation, Repair
     from cglseq._sequencing.formats.from_table import from_table
+    from cglseq._sequencing.formats.orders import read_order
+    from cglseq._sequencing.formats.plan import read_plan
     from cglseq._sequencing.formats.read import read
     from cglseq._sequencing.formats.write import write
     from cglseq._sequencing.generate import generate
     from cglseq._sequencing.model.chain_result import ChainResult
+    from cglseq._sequencing.model.plan import Plan
+    from cglseq._sequencing.planning import Proposal, schedule
     from cglseq._sequencing.report.write import write_report
     from cglseq._sequencing.solve.batch import solve_many
     from cglseq._sequencing.solve.chaining import chain
@@ -37,24 +42,31 @@ __all__ = [
     "AntParams",
     "CglseqError",
     "ChainResult",
+    "Check",
     "Evaluation",
     "Explanation",
     "InputError",
     "Instance",
     "InternalError",
     "Interrupted",
+    "Plan",
     "Progress",
+    "Proposal",
     "Repair",
     "Result",
     "__version__",
     "chain",
+    "check",
     "evaluate",
     "explain",
     "from_table",
     "generate",
     "read",
+    "read_order",
+    "read_plan",
     "reconstruct_intervals",
     "repair",
+    "schedule",
     "solve",
     "solve_many",
     "write",
@@ -69,15 +81,22 @@ _SUBMODULES = ("bench", "casting", "feasibility", "jobshop", "plot", "torpedo")
 _HOME_OF = {
     "AntParams": "_sequencing.solve.published.params",
     "ChainResult": "_sequencing.model.chain_result",
+    "Check": "_sequencing.checking",
     "Explanation": "_sequencing.diagnosis.results",
+    "Plan": "_sequencing.model.plan",
+    "Proposal": "_sequencing.planning",
     "Repair": "_sequencing.diagnosis.results",
     "chain": "_sequencing.solve.chaining",
+    "check": "_sequencing.checking",
     "explain": "_sequencing.diagnosis.explaining",
     "from_table": "_sequencing.formats.from_table",
     "generate": "_sequencing.generate",
     "read": "_sequencing.formats.read",
+    "read_order": "_sequencing.formats.orders",
+    "read_plan": "_sequencing.formats.plan",
     "reconstruct_intervals": "_sequencing.solve.intervals",
     "repair": "_sequencing.diagnosis.repairing",
+    "schedule": "_sequencing.planning",
     "solve_many": "_sequencing.solve.batch",
     "write": "_sequencing.formats.write",
     "write_report": "_sequencing.report.write",

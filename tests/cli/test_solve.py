@@ -117,7 +117,7 @@ def test_ctrl_c_writes_the_best_so_far(cli, samples, tmp_path, monkeypatch):
         return solve(*arguments, **options)
 
     solve = cglseq.solve
-    monkeypatch.setattr("cglseq._cli.solve.solve", interrupt_once_solving)
+    monkeypatch.setattr("cglseq._sequencing.planning.solve", interrupt_once_solving)
     path = samples / "no_twins_60.txt"
     status, out, _ = cli(
         "solve", path, "--method", "local", "--threads", 1, "-o", tmp_path / "a.json"

@@ -1,11 +1,9 @@
 """`cglseq chain`: from a plan, or a coil table with a campaign column, to a week's sequence."""
 
 import argparse
-from typing import Any
+import functools
 
 from cglseq._base.errors import InputError
-from cglseq._base.notices import listing, notice
-from cglseq._base.run import Run
 from cglseq._cli.common import add_run_options, exit_status, run_solver
 from cglseq._cli.diagnosis import load_plan
 from cglseq._cli.inputs import (
@@ -16,12 +14,7 @@ from cglseq._cli.inputs import (
 )
 from cglseq._cli.outputs import add_output_option, check_outputs, emit
 from cglseq._cli.pins import parse_coils
-from cglseq._sequencing.formats.plan import Plan
-from cglseq._sequencing.model.chain_result import ChainResult
-from cglseq._sequencing.model.joining import without_placeholders
-from cglseq._sequencing.model.layout import lay_out
-from cglseq._sequencing.solve.chaining import solve_parts
-from cglseq._sequencing.solve.outcomes import finished
+from cglseq._sequencing.solve.chaining import chain
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,9 +29,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_run)
 
 
-def _from_table(arguments: argparse.Namespace) -> Plan:
-    instance = load_instance(arguments)
-    if not instance.campaigns:
+def _run(arguments: argparse.Namespace) -> int:
+    check_outputs(arguments)
+    plan = load_plan(arguments)
+    instance = plan.instance if plan else load_instance(arguments)
+    if not (plan or instance.campaigns):
         raise InputError(
             f"{arguments.file}: has no campaigns; give a coil table with a campaign column, or a "
             "plan (.toml) that lists each campaign's coils"
@@ -46,24 +41,9 @@ def _from_table(arguments: argparse.Namespace) -> Plan:
     first = parse_coils(instance, arguments.first, "--first")
     last = parse_coils(instance, arguments.last, "--last")
     start, end = parse_boundaries(instance, arguments)
-    return Plan(instance, lay_out(instance, None, start, end, first=first, last=last), [])
-
-
-def _run(arguments: argparse.Namespace) -> int:
-    check_outputs(arguments)
-    plan = load_plan(arguments) or _from_table(arguments)
-
-    def solver(**options: Any) -> ChainResult:
-        run = Run(**options)
-        return finished(run, solve_parts(plan.instance, plan.parts, run, unchecked=plan.unchecked))
-
+    solver = functools.partial(
+        chain, plan or instance, start=start, end=end, first=first, last=last
+    )
     result, interrupted = run_solver(solver, arguments)
-    shown = plan.instance
-    if unchecked := [part.name for part in plan.parts if part.name in plan.unchecked]:
-        notice(
-            f"the link to campaign {listing(unchecked)} is unchecked: no file has its cost, so the "
-            "total and the verdict leave it out"
-        )
-        shown = without_placeholders(plan.instance, plan.parts, plan.unchecked)
-    emit(arguments, shown, result)
+    emit(arguments, instance, result)
     return exit_status(feasible=result.feasible, interrupted=interrupted)

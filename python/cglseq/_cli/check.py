@@ -1,11 +1,7 @@
 """`cglseq check`: the cost and the faults of a given order. No solver is involved."""
 
 import argparse
-import itertools
-import math
-from collections.abc import Iterator, Sequence
 
-from cglseq._base.documents import Format
 from cglseq._cli.common import exit_status
 from cglseq._cli.inputs import (
     add_boundary_options,
@@ -13,11 +9,10 @@ from cglseq._cli.inputs import (
     load_instance,
     load_order,
     parse_boundaries,
-    parse_order,
 )
 from cglseq._files.numbers import number_text
-from cglseq._sequencing.model.evaluate import evaluate_indices
-from cglseq._sequencing.model.instance import Instance, boundary_indices, coil_label
+from cglseq._sequencing.checking import Check, check_listed
+from cglseq._sequencing.model.instance import Instance, coil_label
 from cglseq._sequencing.report.text import labelled, printable
 from cglseq._sequencing.report.wording import violations_text
 
@@ -36,53 +31,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _run(arguments: argparse.Namespace) -> int:
     instance = load_instance(arguments)
     listed = load_order(arguments.solution, instance)
-    order, returns = parse_order(instance, listed.coils, arguments.solution)
-    closed = returns or arguments.closed or listed.claims.get("closed") is True
-    evaluation = evaluate_indices(instance, order, closed)
-    boundaries = boundary_indices(instance, *parse_boundaries(instance, arguments))
-    faults = [*_misplaced(instance, order, boundaries)]
-    claimed = listed.claims.get("cost")
-    if isinstance(claimed, float | int) and not (
-        abs(claimed) < 1e308 and math.isclose(claimed, evaluation.cost, rel_tol=1e-9)
-    ):
-        faults.append(f"the result states a cost of {claimed}, not {number_text(evaluation.cost)}")
-    rules = [instance.why_forbidden(*pair) for pair in evaluation.violations]
-    feasible = evaluation.feasible and not faults
-    if arguments.json:
-        fields = {
-            "feasible": feasible,
-            "cost": evaluation.cost,
-            "violations": evaluation.violations,
-            "broken_rules": rules,
-            "faults": faults,
-            "sequence": order,
-            "names": instance.names and [instance.names[coil] for coil in order],
-        }
-        print(Format("check").dump(fields))
-        return exit_status(feasible=feasible)
-    for (before, after), rule in zip(evaluation.violations, rules, strict=True):
+    start, end = parse_boundaries(instance, arguments)
+    found = check_listed(instance, listed, arguments.solution, start, end, arguments.closed)
+    print(found.to_json() if arguments.json else _text(instance, found))
+    return exit_status(feasible=found.feasible)
+
+
+def _text(instance: Instance, found: Check) -> str:
+    lines, rules = [], found.broken_rules
+    for (before, after), rule in zip(found.violations, rules, strict=True):
         pair = f"{coil_label(instance, before)} -> {coil_label(instance, after)}"
-        print(printable(f"{pair} (position {order.index(after) + 1}): {rule}"))
-    causes = [violations_text(len(rules))] * bool(rules) + faults
+        lines.append(printable(f"{pair} (position {found.sequence.index(after) + 1}): {rule}"))
+    causes = [*[violations_text(len(rules))] * bool(rules), *found.faults]
     facts = {
-        "Result": "feasible" if feasible else f"not feasible: {'; '.join(causes)}",
-        "Coils": f"{len(order):,}" + (", as a closed tour" if closed else ""),
-        "Cost": number_text(evaluation.cost) + (", of the allowed transitions" if rules else ""),
+        "Result": "feasible" if found.feasible else f"not feasible: {'; '.join(causes)}",
+        "Coils": f"{len(found.sequence):,}" + (", as a closed tour" if found.closed else ""),
+        "Cost": number_text(found.cost) + (", of the allowed transitions" if rules else ""),
     }
-    print("\n" * bool(rules) + "\n".join(labelled(facts.items())))
-    return exit_status(feasible=feasible)
-
-
-def _misplaced(
-    instance: Instance, order: Sequence[int], boundaries: tuple[int | None, int | None]
-) -> Iterator[str]:
-    for coil, actual, verb in zip(boundaries, (order[0], order[-1]), ("start", "end"), strict=True):
-        if coil is not None and coil != actual:
-            yield f"it does not {verb} with coil {coil_label(instance, coil)}"
-    rank = {coil: number for number, coils in enumerate(instance.campaigns) for coil in coils}
-    for before, after in itertools.pairwise(coil for coil in order if coil in rank):
-        if rank[after] < rank[before]:
-            late, early = (instance.campaign_names[rank[coil]] for coil in (after, before))
-            name = coil_label(instance, after)
-            yield f"coil {name} of campaign {late} runs after campaign {early}"
-            break
+    return "\n".join([*lines, *[""] * bool(lines), *labelled(facts.items())])

@@ -1,13 +1,12 @@
 """What the commands `explain` and `repair` share, and plans as the input of a command."""
 
 import argparse
-import os
 import textwrap
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import Any
 
 from cglseq._base.errors import InputError
-from cglseq._base.notices import listing
+from cglseq._base.notices import errors_in
 from cglseq._cli.common import add_run_options
 from cglseq._cli.inputs import (
     add_boundary_options,
@@ -17,12 +16,11 @@ from cglseq._cli.inputs import (
 )
 from cglseq._cli.outputs import add_output_option, check_outputs
 from cglseq._cli.pins import parse_coils
-from cglseq._sequencing.diagnosis.case import parts_of
-from cglseq._sequencing.diagnosis.results import Explanation, Repair
-from cglseq._sequencing.formats.plan import Plan, read_plan
+from cglseq._sequencing.diagnosis.results import Explanation
+from cglseq._sequencing.formats.plan import read_plan
 from cglseq._sequencing.model.instance import Instance
+from cglseq._sequencing.model.plan import Plan, refuse_unknown_campaign
 from cglseq._sequencing.report.text import printable
-from cglseq._sequencing.report.write import write_report
 
 _SET_BY_A_PLAN = (
     "start",
@@ -65,34 +63,21 @@ def listed(instance: Instance, texts: list[str] | None, own: Sequence[int], role
     return list(dict.fromkeys([*own, *parse_coils(instance, texts or [], role)]))
 
 
-def load_case(arguments: argparse.Namespace) -> tuple[Plan, list[int]]:
-    """The coils in question, and the stock."""
+def load_case(arguments: argparse.Namespace) -> tuple[Instance | Plan, dict[str, Any]]:
+    """The coils in question, and the options that `explain` and `repair` share."""
     check_outputs(arguments)
     plan = load_plan(arguments)
     instance = plan.instance if plan else load_instance(arguments)
+    start, end = parse_boundaries(instance, arguments)
     stock = listed(instance, arguments.stock, instance.stock, "--stock")
-    if plan is None:
-        campaigns = None
-        if arguments.campaign is not None:
-            index = _position(arguments.campaign, instance.campaign_names)
-            campaigns = {arguments.campaign: instance.campaigns[index]}
-        parts = parts_of(instance, campaigns, *parse_boundaries(instance, arguments), stock)
-        return Plan(instance, parts, []), stock
-    if plan.is_joined:
-        raise InputError(
-            f"{arguments.file}: its campaigns have a file each; give one of those files"
-        )
-    if arguments.campaign is not None:
-        names = [part.name for part in plan.parts]
-        plan = replace(plan, parts=[plan.parts[_position(arguments.campaign, names)]])
-    return plan, stock
-
-
-def _position(name: str, names: Sequence[str | None]) -> int:
-    if name not in names:
-        known = f"the campaigns are {listing(filter(None, names))}" if names else "FILE has none"
-        raise InputError(f"--campaign: no campaign is named {name!r}; {known}")
-    return names.index(name)
+    options: dict[str, Any] = {"start": start, "end": end, "stock": stock}
+    if (name := arguments.campaign) is not None:
+        with errors_in("--campaign"):
+            if plan:
+                return plan.only(name), options
+            refuse_unknown_campaign(name, instance.campaign_names)
+        options["campaigns"] = {name: instance.campaigns[instance.campaign_names.index(name)]}
+    return plan or instance, options
 
 
 def explanation_text(explanation: Explanation) -> str:
@@ -105,28 +90,3 @@ def bulleted(bullet: str, text: str) -> str:
         100, f"  {bullet}", " " * (2 + len(bullet)), break_on_hyphens=False
     )
     return wrapper.fill(printable(text))
-
-
-def emit_findings(
-    arguments: argparse.Namespace,
-    instance: Instance,
-    explanation: Explanation,
-    repairs: Sequence[Repair],
-    text: str,
-) -> None:
-    """Writes each `-o` as a report on the best order, and prints `text`."""
-    title = f"Coil sequence for {os.path.basename(arguments.file)}"
-    try:
-        for path in arguments.output:
-            write_report(
-                instance,
-                explanation.result,
-                path,
-                explanation=explanation,
-                repairs=repairs,
-                title=title,
-            )
-    finally:  # A file that cannot be written must not lose the findings.
-        print(text)
-    if arguments.output and not arguments.json:
-        print(f"\nWrote {', '.join(arguments.output)}")

@@ -2,15 +2,12 @@
 
 import argparse
 import os
-import re
-from typing import Any
 
-from cglseq._base.errors import InputError
-from cglseq._base.notices import errors_in
 from cglseq._sequencing.formats.matrix_layout import LABELS
+from cglseq._sequencing.formats.orders import parse_coil
 from cglseq._sequencing.formats.read import read
 from cglseq._sequencing.formats.sequence_file import Listed, read_sequence, split_coils
-from cglseq._sequencing.model.instance import Instance, coil_index, sequence_indices
+from cglseq._sequencing.model.instance import Instance
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -36,19 +33,6 @@ def load_instance(arguments: argparse.Namespace) -> Instance:
     return read(arguments.file, **{name: getattr(arguments, name) for name in options})
 
 
-def parse_coil(instance: Instance, text: str, role: str) -> int:
-    """The index of a coil as typed: its name where the file has names, else its 0-based index."""
-    if instance.names is not None:
-        if text in instance.names or text.strip() in instance.names:
-            return coil_index(instance, text if text in instance.names else text.strip(), role)
-        raise InputError(
-            f"{role}: no coil is named {text!r}; this file names its coils, such as "
-            f"{instance.names[0]!r}"
-        )
-    is_index = re.fullmatch(r"-?[0-9]{1,18}", text.strip())
-    return coil_index(instance, int(text) if is_index else text, role)
-
-
 def parse_boundaries(
     instance: Instance, arguments: argparse.Namespace
 ) -> tuple[int | None, int | None]:
@@ -65,15 +49,3 @@ def load_order(text: str, instance: Instance) -> Listed:
     if "," in text and not os.path.exists(text):
         return Listed(split_coils(text, instance), {})
     return read_sequence(text, instance)
-
-
-def parse_order(instance: Instance, coils: list[Any], source: str) -> tuple[list[int], bool]:
-    """The indices of every coil but unused stock, and whether the list returns to its start."""
-    returns = len(coils) > 2 and len(coils) == len(instance) + 1 and coils[0] == coils[-1]
-    with errors_in(source if len(source) < 200 else "the list"):
-        typed = [
-            parse_coil(instance, coil, f"position {position}") if isinstance(coil, str) else coil
-            for position, coil in enumerate(coils[: len(coils) - returns], 1)
-        ]
-        order = sequence_indices(instance, typed, "the order", base=1)
-    return order, returns

@@ -38,7 +38,7 @@ def emit(
     repairs: "Iterable[Repair]" = (),
     text: str | None = None,
 ) -> None:
-    """Writes each `-o`, and prints JSON or text. `text` replaces the usual text."""
+    """Writes each `-o`, and prints JSON or text. `text` replaces either."""
     repairs = tuple(repairs)
     findings = Findings(instance, explanation, repairs)
     title = f"Coil sequence for {os.path.basename(arguments.file)}"
@@ -46,9 +46,11 @@ def emit(
         found: dict[str, Any] = {"explanation": explanation, "repairs": repairs, "title": title}
         write_each(arguments.output, lambda path: write_report(instance, result, path, **found))
     finally:  # A file that cannot be written must not lose the result.
-        if arguments.json:
+        if text is not None:
+            print(text)
+        elif arguments.json:
             print(report_json(Schedule(instance, result), findings))
         else:
-            print(text or result_text(instance, result) + findings_text(findings))
+            print(result_text(instance, result) + findings_text(findings))
     if arguments.output and not arguments.json:
         print(f"\nWrote {', '.join(arguments.output)}")

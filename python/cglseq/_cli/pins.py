@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from cglseq._base.errors import InputError
-from cglseq._cli.inputs import parse_coil
+from cglseq._sequencing.formats.orders import parse_coil
 from cglseq._sequencing.formats.sequence_file import read_sequence, split_coils
 from cglseq._sequencing.model.instance import Instance, coil_index
 

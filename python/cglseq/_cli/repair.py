@@ -1,28 +1,24 @@
 """`cglseq repair`: changes that make a set of coils feasible."""
 
 import argparse
+import functools
 import json
-from typing import Any
 
 from cglseq._base.documents import Format
-from cglseq._base.run import Run
 from cglseq._cli.common import exit_status, run_solver
 from cglseq._cli.diagnosis import (
     add_diagnosis_options,
     bulleted,
-    emit_findings,
     explanation_text,
     listed,
     load_case,
 )
+from cglseq._cli.outputs import emit
 from cglseq._files.numbers import number_text
-from cglseq._sequencing.diagnosis.case import FIRST_SOLVE_SHARE, best_order
-from cglseq._sequencing.diagnosis.explaining import explain_result
-from cglseq._sequencing.diagnosis.repairing import repair_result, roles_of
+from cglseq._sequencing.diagnosis.repairing import explain_and_repair
 from cglseq._sequencing.diagnosis.results import Explanation, Repair
 from cglseq._sequencing.model.instance import Instance, coil_label
-
-_EXPLAINING_SHARE = 0.15
+from cglseq._sequencing.model.plan import instance_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,18 +44,10 @@ def _text(instance: Instance, explanation: Explanation, repairs: tuple[Repair, .
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    plan, stock = load_case(arguments)
-    instance, parts = plan.instance, plan.parts
+    case, options = load_case(arguments)
+    instance = instance_of(case)
     must_run = listed(instance, arguments.must_run, instance.must_run, "--must-run")
-    stock, must_run = roles_of(instance, stock, must_run)
-
-    def solver(**options: Any) -> tuple[Explanation, tuple[Repair, ...]]:
-        run = Run(**options)
-        result = best_order(instance, parts, run, FIRST_SOLVE_SHARE)
-        explanation = explain_result(instance, parts, result, run, _EXPLAINING_SHARE)
-        repairs = repair_result(instance, parts, explanation.result, stock, must_run, run)
-        return run.finish((explanation, repairs))
-
+    solver = functools.partial(explain_and_repair, case, must_run=must_run, **options)
     (explanation, repairs), interrupted = run_solver(solver, arguments)
     if arguments.json:
         fields = {
@@ -70,5 +58,7 @@ def _run(arguments: argparse.Namespace) -> int:
         text = Format("repairs").dump(fields)
     else:
         text = _text(instance, explanation, repairs)
-    emit_findings(arguments, instance, explanation, repairs, text)
+    emit(
+        arguments, instance, explanation.result, explanation=explanation, repairs=repairs, text=text
+    )
     return exit_status(feasible=explanation.feasible or bool(repairs), interrupted=interrupted)

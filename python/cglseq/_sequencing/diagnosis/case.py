@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from cglseq._base.errors import InputError
 from cglseq._base.run import Run
 from cglseq._core.campaigns import solve_chain
 from cglseq._sequencing.model.instance import Coil, Instance
 from cglseq._sequencing.model.layout import Campaigns, Part, in_order, lay_out
 from cglseq._sequencing.model.pins import coil_list
+from cglseq._sequencing.model.plan import Plan, planned
 from cglseq._sequencing.model.result import Result
 from cglseq._sequencing.solve.chaining import plain_result, solve_parts
 
@@ -21,13 +23,17 @@ def own_or_given(instance: Instance, coils: Iterable[Coil] | None, role: str) ->
 
 
 def parts_of(
-    instance: Instance,
+    instance: Instance | Plan,
     campaigns: Campaigns | None,
     start: Coil | None,
     end: Coil | None,
     stock: Collection[int],
 ) -> list[Part]:
-    """The given campaigns, else the coil table's, else all the coils as one."""
+    """A plan's or the given campaigns, else the coil table's, else all the coils as one."""
+    if isinstance(instance, Plan):
+        if instance._is_joined:
+            raise InputError("the plan's campaigns have a file each; give one of those files")
+        return planned(instance, campaigns=campaigns, start=start, end=end)[1]
     if campaigns is None and len(instance.campaigns) < 2:
         campaigns = [range(len(instance))]
     parts = lay_out(instance, campaigns, start, end, idle=stock)

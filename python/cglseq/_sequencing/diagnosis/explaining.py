@@ -21,8 +21,9 @@ from cglseq._sequencing.diagnosis.case import (
 )
 from cglseq._sequencing.diagnosis.results import Explanation, Reason
 from cglseq._sequencing.diagnosis.wording import coils_text
-from cglseq._sequencing.model.instance import Coil, Instance, as_instance, coil_label
+from cglseq._sequencing.model.instance import Coil, Instance, coil_label
 from cglseq._sequencing.model.layout import Campaigns, Part
+from cglseq._sequencing.model.plan import Plan, instance_of
 from cglseq._sequencing.model.result import Result
 
 # Leaves time to count each coil's neighbours and to word the findings.
@@ -38,7 +39,7 @@ class _Leeway(NamedTuple):
 
 
 def explain(
-    instance: Instance | ArrayLike,
+    instance: Instance | Plan | ArrayLike,
     *,
     start: Coil | None = None,
     end: Coil | None = None,
@@ -60,8 +61,9 @@ def explain(
         Interrupted: On Ctrl-C. Its `result` holds what was found until then.
     """
     run = Run(time_limit=time_limit, seed=seed, threads=threads, progress=progress, cancel=cancel)
-    instance = as_instance(instance)
-    parts = parts_of(instance, campaigns, start, end, own_or_given(instance, stock, "stock"))
+    plan, instance = instance if isinstance(instance, Plan) else None, instance_of(instance)
+    idle = own_or_given(instance, stock, "stock")
+    parts = parts_of(plan or instance, campaigns, start, end, idle)
     result = best_order(instance, parts, run, FIRST_SOLVE_SHARE)
     return run.finish(explain_result(instance, parts, result, run))
 

@@ -1,7 +1,7 @@
 """`repair`: the smallest changes that make a set of coils feasible."""
 
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -15,13 +15,17 @@ from cglseq._sequencing.diagnosis.case import (
     parts_of,
     troubled,
 )
-from cglseq._sequencing.diagnosis.results import Repair, RepairKind
+from cglseq._sequencing.diagnosis.explaining import explain_result
+from cglseq._sequencing.diagnosis.results import Explanation, Repair, RepairKind
 from cglseq._sequencing.diagnosis.wording import coils_text
 from cglseq._sequencing.model.evaluate import evaluate_indices
-from cglseq._sequencing.model.instance import Coil, Instance, as_instance, coil_label
+from cglseq._sequencing.model.instance import Coil, Instance, coil_label
 from cglseq._sequencing.model.layout import Campaigns, Part, in_order
+from cglseq._sequencing.model.plan import Plan, instance_of
 from cglseq._sequencing.model.result import Result
 from cglseq._sequencing.solve.chaining import plain_result
+
+_EXPLAINING_SHARE = 0.15
 
 
 class _Means(NamedTuple):
@@ -38,7 +42,7 @@ class _Found(NamedTuple):
 
 
 def repair(
-    instance: Instance | ArrayLike,
+    instance: Instance | Plan | ArrayLike,
     *,
     start: Coil | None = None,
     end: Coil | None = None,
@@ -66,11 +70,31 @@ def repair(
         Interrupted: On Ctrl-C. Its `result` holds the options found until then.
     """
     run = Run(time_limit=time_limit, seed=seed, threads=threads, progress=progress, cancel=cancel)
-    instance = as_instance(instance)
+    plan, instance = instance if isinstance(instance, Plan) else None, instance_of(instance)
     spare, urgent = roles_of(instance, stock, must_run)
-    parts = parts_of(instance, campaigns, start, end, spare)
+    parts = parts_of(plan or instance, campaigns, start, end, spare)
     result = best_order(instance, parts, run, FIRST_SOLVE_SHARE)
     return run.finish(repair_result(instance, parts, result, spare, urgent, run))
+
+
+def explain_and_repair(
+    given: Instance | Plan,
+    *,
+    start: Coil | None = None,
+    end: Coil | None = None,
+    stock: Iterable[Coil] | None = None,
+    must_run: Iterable[Coil] | None = None,
+    campaigns: Campaigns | None = None,
+    **limits: Any,
+) -> tuple[Explanation, tuple[Repair, ...]]:
+    """`explain` and `repair` within one time limit, from one search for the best order."""
+    run, instance = Run(**limits), instance_of(given)
+    spare, urgent = roles_of(instance, stock, must_run)
+    parts = parts_of(given, campaigns, start, end, spare)
+    result = best_order(instance, parts, run, FIRST_SOLVE_SHARE)
+    explanation = explain_result(instance, parts, result, run, _EXPLAINING_SHARE)
+    repairs = repair_result(instance, parts, explanation.result, spare, urgent, run)
+    return run.finish((explanation, repairs))
 
 
 def roles_of(

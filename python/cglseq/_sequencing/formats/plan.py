@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,27 +14,32 @@ from cglseq._files.toml import read_toml
 from cglseq._sequencing.formats.read import read
 from cglseq._sequencing.model.instance import Instance, boundary_indices, coil_index
 from cglseq._sequencing.model.joining import Piece, join
-from cglseq._sequencing.model.layout import Part, lay_out
+from cglseq._sequencing.model.layout import lay_out
 from cglseq._sequencing.model.matrix import MAX_COILS, check_size
+from cglseq._sequencing.model.plan import Plan
 
 Table = Mapping[str, Any]
 _READING_KEYS = ("rules", "sheet", "decimal", "encoding", "labels")
 _BOUNDARY_KEYS = ("start", "end")
 
 
-@dataclass(frozen=True)
-class Plan:
-    instance: Instance
-    parts: list[Part]
-    files: list[str]
-    """Those that the plan names."""
-    unchecked: frozenset[str] = frozenset()
-    """The campaigns whose incoming link is unknown. The matrix has zeros for it."""
-    is_joined: bool = False
-    """Whether the instance was put together from a file for each campaign."""
-
-
 def read_plan(path: FilePath) -> Plan:
+    """Reads a plan: campaigns in running order, over one file of coils or with a file each.
+
+    Args:
+        path: A TOML file. The files that it names are looked for beside it.
+
+    Returns:
+        A `Plan`, for `chain`, `explain`, `repair` or `schedule`.
+
+    Raises:
+        InputError: The plan, or a file that it names, cannot be read or is not valid.
+
+    Examples:
+        >>> plan = cglseq.read_plan("instances/plans/week.toml")
+        >>> cglseq.chain(plan).optimal
+        True
+    """
     plan = read_toml(path)
     reader = _Reader(as_path(path).parent)
     with errors_in(path):
@@ -122,7 +126,7 @@ class _Reader:
         running = {coil for part in parts for coil in part.coils}
         if left_out := len(instance) - len(running.union(instance.stock)):
             notice(f"the plan leaves out {counted(left_out, 'coil')} of {plan['file']}")
-        return Plan(instance, parts, self._files)
+        return Plan(instance, tuple(parts), tuple(self._files))
 
     def with_a_matrix_each(self, plan: Table, tables: dict[str, Table]) -> Plan:
         pieces: list[Piece] = []
@@ -145,4 +149,4 @@ class _Reader:
                 )
             check_size(sum(len(piece.instance) - 1 for piece in pieces))
         instance, parts, unchecked = join(pieces)
-        return Plan(instance, parts, self._files, unchecked, is_joined=True)
+        return Plan(instance, tuple(parts), tuple(self._files), unchecked, _is_joined=True)

@@ -27,7 +27,7 @@ class Piece(NamedTuple):
 def join(pieces: Sequence[Piece]) -> tuple[Instance, list[Part], frozenset[str]]:
     """The instance, its campaigns, and the names of those whose incoming link is unknown.
 
-    A shared coil belongs to the earlier campaign. An unknown link is allowed, at no cost.
+    A shared coil belongs to the earlier campaign. The matrix has no cost for an unknown link.
     """
     pieces = list(pieces)
     for index, piece in enumerate(pieces):
@@ -50,21 +50,20 @@ def join(pieces: Sequence[Piece]) -> tuple[Instance, list[Part], frozenset[str]]
         elif piece.link_cost is not None:
             costs[parts[-1].last, first] = piece.link_cost
         elif parts:
-            costs[parts[-1].coils[0] : offset, block] = 0.0
             unchecked.add(piece.name)
         parts.append(Part(piece.name, list(place.values()), first, last))
         offset += len(own)
     return Instance(costs, _names(pieces, own_coils)), parts, frozenset(unchecked)
 
 
-def without_placeholders(
-    instance: Instance, parts: Sequence[Part], unchecked: Collection[str]
+def with_unknown_links(
+    instance: Instance, parts: Sequence[Part], unchecked: Collection[str], cost: float
 ) -> Instance:
-    """The instance as reports show it, with no cost for an unknown link."""
+    """The instance with `cost` for each transition into an `unchecked` campaign."""
     costs = instance.costs.copy()
     for before, after in pairwise(parts):
         if after.name in unchecked:
-            costs[np.ix_(before.coils, after.coils)] = np.inf
+            costs[np.ix_(before.coils, after.coils)] = cost
     return Instance(costs, instance.names)
 
 

@@ -74,6 +74,15 @@ def lay_out(
     return [part for part in (*before, *parts, *after) if part.coils]
 
 
+def opened_by(instance: Instance, parts: Sequence[Part], coil: int) -> list[Part]:
+    """The parts, with `coil` as the start coil of the whole run."""
+    if coil in parts[0].coils:
+        return [_pinned(instance, parts[0], "first", coil), *parts[1:]]
+    if parts[0].name is None or any(coil in part.coils for part in parts):
+        raise InputError(f"prefix: the plan cannot begin with coil {coil_label(instance, coil)}")
+    return [Part(None, [coil]), *parts]
+
+
 def _without(part: Part, idle: set[int]) -> Part:
     unused = idle - {part.first, part.last}
     return part._replace(coils=[coil for coil in part.coils if coil not in unused])

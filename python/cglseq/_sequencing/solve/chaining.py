@@ -7,14 +7,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from cglseq._base.notices import listing, notice
 from cglseq._base.run import CancelEvent, ProgressCallback, Run
 from cglseq._core.campaigns import solve_chain
 from cglseq._core.sequencing import Outcome
 from cglseq._sequencing.model.chain_result import CampaignResult, ChainResult, Link
 from cglseq._sequencing.model.evaluate import evaluate_indices
-from cglseq._sequencing.model.instance import Coil, Instance, as_instance, boundary_indices
-from cglseq._sequencing.model.layout import Campaigns, Part, in_order, lay_out
+from cglseq._sequencing.model.instance import Coil, Instance, boundary_indices
+from cglseq._sequencing.model.layout import Campaigns, Part, in_order, lay_out, opened_by
 from cglseq._sequencing.model.pins import coil_list, items_of, opening_coil
+from cglseq._sequencing.model.plan import Plan, instance_of, planned
 from cglseq._sequencing.model.result import Result
 from cglseq._sequencing.solve.outcomes import (
     checked_result,
@@ -27,7 +29,7 @@ from cglseq._sequencing.solve.pinned import Contracted, contract
 
 
 def chain(
-    instance: Instance | ArrayLike,
+    instance: Instance | Plan | ArrayLike,
     campaigns: Campaigns | None = None,
     *,
     start: Coil | None = None,
@@ -53,7 +55,7 @@ def chain(
     `progress` are those of `solve`.
 
     Args:
-        instance: An `Instance`, or a matrix of all the coils.
+        instance: An `Instance`, a matrix of all the coils, or a `Plan`, which sets the next five.
         campaigns: Lists of coils in running order, or a dict of them by name. By default, those of
             the coil table's campaign column.
         start: The coil that runs first: one of the first campaign's, or the one now on the line.
@@ -75,18 +77,31 @@ def chain(
         target=target,
         stall=stall,
     )
-    instance = as_instance(instance)
+    plan = instance if isinstance(instance, Plan) else None
+    instance = instance_of(instance)
     frozen = coil_list(instance, prefix, "prefix")
     runs = items_of(together, "together", "lists of coils")
     bans = items_of(forbid, "forbid", "(from, to) pairs")
-    if frozen:
-        start = opening_coil(instance, boundary_indices(instance, start, None)[0], frozen)
-    parts = lay_out(instance, campaigns, start, end, first=first, last=last)
-    if not (frozen or runs or bans):
-        return finished(run, solve_parts(instance, parts, run))
-    return finished(
-        run, _solve_contracted(contract(instance, parts, frozen, runs, bans), parts, run)
-    )
+    if plan is None:
+        if frozen:
+            start = opening_coil(instance, boundary_indices(instance, start, None)[0], frozen)
+        parts = lay_out(instance, campaigns, start, end, first=first, last=last)
+    else:
+        ends = {"start": start, "end": end, "first": first, "last": last}
+        instance, parts = planned(plan, campaigns=campaigns, **ends)
+        parts = opened_by(instance, parts, frozen[0]) if frozen else parts
+    unchecked = [part.name for part in parts if plan and part.name and part.name in plan.unchecked]
+    if frozen or runs or bans:
+        contracted = contract(instance, parts, frozen, runs, bans)
+        result = _solve_contracted(contracted, parts, run, unchecked)
+    else:
+        result = solve_parts(instance, parts, run, unchecked=unchecked)
+    if unchecked:
+        notice(
+            f"the link to campaign {listing(unchecked)} is unchecked: no file has its cost, so the "
+            "total and the verdict leave it out"
+        )
+    return finished(run, result)
 
 
 def solve_parts(
@@ -104,7 +119,9 @@ def solve_parts(
     return _by_campaign(instance, parts, plain_result(instance, outcome, run), baseline, unchecked)
 
 
-def _solve_contracted(contracted: Contracted, parts: Sequence[Part], run: Run) -> ChainResult:
+def _solve_contracted(
+    contracted: Contracted, parts: Sequence[Part], run: Run, unchecked: Collection[str]
+) -> ChainResult:
     if run.has_goals:
         some = [at for part in contracted.parts for at in part.coils]
         whole_order = [coil for at in some for coil in contracted.blocks[at]]
@@ -120,7 +137,7 @@ def _solve_contracted(contracted: Contracted, parts: Sequence[Part], run: Run) -
     if seen.baseline_cost is not None and seen.baseline_violations is not None:
         hidden = len(whole.violations) - len(seen.violations)
         baseline = seen.baseline_violations + hidden, seen.baseline_cost + whole.cost - seen.cost
-    return _by_campaign(contracted.full, parts, whole, baseline)
+    return _by_campaign(contracted.full, parts, whole, baseline, unchecked)
 
 
 def _by_campaign(
