@@ -41,7 +41,8 @@ def test_a_fixed_edge_gives_the_boundary_coils(tmp_path):
 def test_only_a_catsp_file_has_a_dummy(tmp_path):
     text = ATSP.split(" 9999")[0] + "-1 4 0\n5 -1 0\n0 0 0\n"
     assert len(cglseq.read(save(tmp_path, text, "a.catsp"))) == 2
-    assert len(cglseq.read(save(tmp_path, text, "a.atsp"))) == 3
+    with pytest.warns(UserWarning, match="the last node .* looks like a dummy"):
+        assert len(cglseq.read(save(tmp_path, text, "a.atsp"))) == 3
 
 
 @pytest.mark.parametrize(
@@ -53,7 +54,9 @@ def test_only_a_catsp_file_has_a_dummy(tmp_path):
         ("  3\n", " x\n", "DIMENSION must be a whole number"),
         ("5 6", "5 six", "line 10: 'six' is not a number"),
         ("5 6", "5 -6", "row 2, column 1: the cost -6 is negative"),
-        ("FULL_MATRIX", "UPPER_ROW", "only FULL_MATRIX"),
+        ("FULL_MATRIX", "UPPER_ROW", "line 9: more than the 3 weights"),
+        ("FULL_MATRIX", "BAND", "not FULL_MATRIX or a triangle"),
+        ("TYPE: ATSP", "TYPE: CVRP", "TYPE is 'CVRP'"),
         ("-7\n", "0\nFIXED_EDGES_SECTION\n1 2\n2 3\n-1\n", "line 12: FIXED_EDGES_SECTION must"),
     ],
 )
@@ -76,7 +79,7 @@ def test_public_files(public_data):
         assert (fixed.start, fixed.end) == ends
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*(factor of|plain LKH)")
 @pytest.mark.parametrize("extension", [".txt", ".csv", ".json", ".npy", ".atsp", ".catsp"])
 @pytest.mark.parametrize(
     "costs",

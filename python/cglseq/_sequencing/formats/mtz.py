@@ -12,6 +12,7 @@ MAX_MTZ_COILS = 1_000
 # Readers of the format limit the length of a line, some to 255 characters.
 _TERMS_PER_LINE = 5
 _LONGEST_NAME = 200
+_INFINITE_TO_SOLVERS = 1e20
 _HEADER = r"""\ cglseq.mtz version 1
 \ x_i_j = 1: coil j runs right after coil i. Forbidden transitions have no variable.
 \ first_i, last_i = 1: coil i opens, closes the sequence. u_i: its 0-based position."""
@@ -22,6 +23,12 @@ def mtz_model(instance: Instance, start: int | None, end: int | None) -> str:
     if len(instance) > MAX_MTZ_COILS:
         raise InputError(
             f"the LP export holds at most {MAX_MTZ_COILS:,} coils, not {len(instance):,}"
+        )
+    largest = instance.costs.max(where=np.isfinite(instance.costs), initial=0)
+    if largest >= _INFINITE_TO_SOLVERS:
+        raise InputError(
+            f"the cost {largest:g} is too large for the LP export: solvers take "
+            f"{_INFINITE_TO_SOLVERS:g} for infinite; if it means forbidden, write -1"
         )
     return "\n".join(_lines(instance, start, end)) + "\n"
 

@@ -10,14 +10,15 @@ from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.options import one_of
 from cglseq._files.delimited import matrix_separator, split_lines, text_grid
-from cglseq._files.files import MEGABYTE, FilePath, as_path, read_bytes
+from cglseq._files.files import MEGABYTE, FilePath, extension_of, read_bytes
 from cglseq._files.numbers import check_decimal
 from cglseq._files.text import ENCODING_REMEDY, decode
 from cglseq._files.workbook import is_workbook, read_workbook
 from cglseq._sequencing.formats.long_list import list_separator
 from cglseq._sequencing.formats.matrix_grid import read_matrix
 from cglseq._sequencing.formats.matrix_layout import LABELS
-from cglseq._sequencing.formats.tsplib import is_tsplib, parse_tsplib
+from cglseq._sequencing.formats.tsplib import parse_tsplib
+from cglseq._sequencing.formats.tsplib_syntax import is_tsplib
 from cglseq._sequencing.model.instance import Instance, instance_from_json
 from cglseq._sequencing.model.matrix import check_size
 
@@ -41,7 +42,7 @@ def read(
     leaves open: the `sheet` of a workbook, the `decimal` mark ("." or ","), the text `encoding`,
     and which `labels` a matrix has ("none", "header", "column" or "both").
     """
-    extension = as_path(path).suffix.lower()
+    extension = extension_of(path)
     if rules is not None:
         if labels is not None:
             raise InputError("labels is an option for a matrix, not for a table with rules")
@@ -67,7 +68,7 @@ def read(
         return instance_from_json(text, source)
     with errors_in(source):
         if is_tsplib(text) or extension in (".atsp", ".catsp"):
-            return parse_tsplib(text, catsp=extension == ".catsp")
+            return parse_tsplib(text, source, catsp=extension == ".catsp")
         lines, separator = split_lines(text)
         del text
         separator = separator or list_separator(lines) or matrix_separator(lines)

@@ -18,6 +18,8 @@ from cglseq._files.grid import Grid, NothingHere
 from cglseq._files.spelling import matches
 from cglseq._files.text import decode
 from cglseq._files.workbook import is_workbook, read_workbook
+from cglseq._sequencing.formats.tour import parse_tour
+from cglseq._sequencing.formats.tsplib_syntax import is_tsplib
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.matrix import MAX_COILS
 from cglseq._sequencing.model.tables.headings import USUAL_NAMES
@@ -45,6 +47,9 @@ def read_sequence(path: FilePath, instance: Instance) -> Listed:
     with errors_in(source):
         if text.lstrip().startswith(("{", "[")):
             return _from_json(text, instance)
+        if is_tsplib(text):
+            tour, closed = parse_tour(text, instance)
+            return Listed(tour, {"closed": closed})
         lines, declared = split_lines(text)
         for separator in [declared] if declared else SEPARATORS:
             try:

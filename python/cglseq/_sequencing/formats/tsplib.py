@@ -1,153 +1,170 @@
-"""TSPLIB's asymmetric format, and the `.catsp` variant that LKH reads."""
+"""Reading TSPLIB's ATSP and TSP files, and the `.catsp` variant."""
 
-import itertools
 import re
-from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
+from cglseq._base.documents import check_version
 from cglseq._base.errors import InputError
-from cglseq._base.notices import quoted
-from cglseq._sequencing.model.instance import Instance
-from cglseq._sequencing.model.matrix import MAX_COILS, Matrix, check_size
-
-_START = re.compile(r"\s*(NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_\w+)[ \t]*:", re.IGNORECASE)
-_KEYWORD = re.compile(
-    r"\s*([A-Z]+_[A-Z_]+|NAME|TYPE|COMMENT|DIMENSION|EOF)\b[ \t]*:?", re.IGNORECASE
+from cglseq._base.notices import notice, quoted
+from cglseq._sequencing.formats.tsplib_distances import DISTANCES
+from cglseq._sequencing.formats.tsplib_output import EXACT_COSTS, VERSION, unscaled
+from cglseq._sequencing.formats.tsplib_syntax import (
+    Lines,
+    dimension,
+    keyword,
+    line_numbers,
+    node_lists,
+    numbers,
+    split_sections,
 )
-_REQUIRED = {
-    "TYPE": ("ATSP", "CATSP", "TSP"),
-    "EDGE_WEIGHT_TYPE": ("EXPLICIT",),
-    "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX",),
-}
-_SECTIONS = ("EDGE_WEIGHT_SECTION", "FIXED_EDGES_SECTION", "DISPLAY_DATA_SECTION")
-_OWN_NOTE = re.compile(r"cglseq 1(?: start=(\d{1,4}))?(?: end=(\d{1,4}))?( dummy)?")
-_Lines = list[tuple[int, str]]
+from cglseq._sequencing.model.instance import Instance
+from cglseq._sequencing.model.matrix import Matrix
+
+_TYPES = ("ATSP", "CATSP", "TSP")
+_SECTIONS = (
+    *("EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION", "EDGE_DATA_SECTION", "FIXED_EDGES_SECTION"),
+    *("DISPLAY_DATA_SECTION", "EOF"),
+)
+_TRIANGLE = re.compile(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)")
+_OWN_NOTE = re.compile(
+    r"^cglseq (?P<version>\d{1,9})(?: start=(?P<start>\d{1,4}))?(?: end=(?P<end>\d{1,4}))?"
+    r"(?P<dummy> dummy)?(?: scale=1e(?P<power>-?\d{1,3}))?(?: forbidden=(?P<marker>\d{1,18}))?",
+    re.MULTILINE,
+)
 
 
-def is_tsplib(text: str) -> bool:
-    return bool(_START.match(text)) and "DIMENSION" in text[:10_000].upper()
-
-
-def parse_tsplib(text: str, *, catsp: bool) -> Instance:
+def parse_tsplib(text: str, source: str, *, catsp: bool) -> Instance:
     """In a `catsp` file, a last node that costs nothing to enter or leave is only a dummy."""
-    header, sections = _split(text)
-    size = _dimension(header, spare=int(catsp))
-    for key, known in _REQUIRED.items():
-        if header.get(key, known[0]).upper() not in known:
-            raise InputError(f"{key} is {quoted(header[key])}; only {known[0]} can be read")
-    if "EDGE_WEIGHT_SECTION" not in sections:
-        raise InputError("there is no EDGE_WEIGHT_SECTION")
-    costs = _weights(sections["EDGE_WEIGHT_SECTION"], size)
+    header, sections = split_sections(text)
+    kind = keyword(header, "TYPE", "TOUR" if "TOUR_SECTION" in sections else "ATSP")
+    if kind == "TOUR":
+        raise InputError("this is a tour, which has no costs; it can be checked or started from")
+    if kind not in _TYPES:
+        raise InputError(f"TYPE is {quoted(header['TYPE'])}; only ATSP and TSP can be read")
+    for key in sections.keys() - _SECTIONS:
+        raise InputError(f"{key} cannot be read in a file of TYPE {kind}")
+    size = dimension(header, spare=int(catsp))
+    costs = _weights(header, sections, size)
+    if "EDGE_DATA_SECTION" in sections:
+        costs[~_edges(header, sections["EDGE_DATA_SECTION"], size, both_ways=kind == "TSP")] = -1
     start, end = _fixed_edge(sections.get("FIXED_EDGES_SECTION", []), size)
-    if note := _OWN_NOTE.fullmatch(header.get("COMMENT", "")):
-        if note[1] or note[2]:
-            start, end = (None if node is None else int(node) - 1 for node in note.groups()[:2])
-        may_have_dummy = bool(note[3])
-    else:
-        may_have_dummy = catsp and end is None
-    if may_have_dummy and size > 1 and not (costs[-1, :-1].any() or costs[:-1, -1].any()):
+    if note := _OWN_NOTE.search(header.get("COMMENT", "")):
+        check_version(int(note["version"]), VERSION, "COMMENT")
+        if note["start"] or note["end"]:
+            start, end = (node and int(node) - 1 for node in (note["start"], note["end"]))
+        if note["dummy"] and _is_dummy(costs, size - 1):
+            costs = costs[:-1, :-1]
+        costs = _as_written(costs, note, sections.get("EOF", []))
+    elif catsp and end is None and _is_dummy(costs, size - 1):
         costs = costs[:-1, :-1]
+    else:
+        _notice_dummy(costs, source)
     return Instance(costs, start=start, end=end)
 
 
-def _split(text: str) -> tuple[dict[str, str], dict[str, _Lines]]:
-    header: dict[str, str] = {}
-    sections: dict[str, _Lines] = {}
-    section = None
-    for number, line in enumerate(text.split("\n"), 1):
-        if keyword := _KEYWORD.match(line):
-            key, line = keyword[1].upper(), line[keyword.end() :]
-            if key == "EOF":
-                break
-            if key in sections or (key in header and key != "COMMENT"):
-                raise InputError(f"line {number}: {key} appears twice")
-            if not key.endswith("_SECTION"):
-                header[key], section = line.strip(), None
-                continue
-            if key not in _SECTIONS:
-                raise InputError(f"line {number}: {key} cannot be read; only full matrices can")
-            section = sections[key] = []
-        if line and not line.isspace():
-            if section is None:
-                raise InputError(f"line {number}: {quoted(line.strip())} is not a TSPLIB keyword")
-            section.append((number, line))
-    return header, sections
+def _weights(header: dict[str, str], sections: dict[str, Lines], size: int) -> Matrix:
+    kind = keyword(header, "EDGE_WEIGHT_TYPE", "EXPLICIT")
+    if kind != "EXPLICIT" and kind not in DISTANCES:
+        known = ", ".join(["EXPLICIT", *DISTANCES])
+        raise InputError(f"EDGE_WEIGHT_TYPE is {quoted(kind)}, which is not one of {known}")
+    needed = "EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"
+    if needed not in sections:
+        raise InputError(f"there is no {needed}, which EDGE_WEIGHT_TYPE {kind} needs")
+    if kind != "EXPLICIT":
+        if "EDGE_WEIGHT_SECTION" in sections:
+            raise InputError(f"EDGE_WEIGHT_TYPE is {kind}, but there is an EDGE_WEIGHT_SECTION")
+        return _distances(sections[needed], size, kind)
+    form = keyword(header, "EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
+    if form == "FULL_MATRIX":
+        return numbers(sections[needed], size * size, f"{size} × {size}").reshape(size, size)
+    if not (triangle := _TRIANGLE.fullmatch(form)):
+        raise InputError(f"EDGE_WEIGHT_FORMAT is {quoted(form)}, not FULL_MATRIX or a triangle")
+    half = np.tri(size, k=0 if triangle[2] else -1, dtype=bool)
+    # One triangle by columns is the other by rows.
+    half = half if (triangle[1] == "LOWER") == (triangle[3] == "ROW") else half.T
+    costs = np.zeros((size, size))
+    costs[half] = costs.T[half] = numbers(sections[needed], int(half.sum()))
+    return costs
 
 
-def _dimension(header: dict[str, str], spare: int) -> int:
-    text = header.get("DIMENSION", "")
-    if not re.fullmatch(r"[0-9]{1,18}", text) or int(text) == 0:
-        raise InputError(f"DIMENSION must be a whole number from 1, not {quoted(text)}")
-    if int(text) > MAX_COILS + spare:
-        check_size(int(text))
-    return int(text)
-
-
-def _weights(lines: _Lines, size: int) -> Matrix:
-    weights = np.empty(size * size)
-    filled = 0
+def _distances(lines: Lines, size: int, kind: str) -> Matrix:
+    axes, distance = DISTANCES[kind]
+    points = np.full((size, axes), np.nan)
     for number, line in lines:
-        words = line.split()
-        if filled + len(words) > len(weights):
-            raise InputError(f"line {number}: more than the {size} × {size} weights of DIMENSION")
-        try:
-            weights[filled : filled + len(words)] = words
-            if "_" in line:
-                raise ValueError
-        except ValueError:
-            word = next(word for word in words if not _is_number(word))
-            raise InputError(f"line {number}: {quoted(word)} is not a number") from None
-        filled += len(words)
-    if filled < len(weights):
-        raise InputError(f"there are {filled:,} weights, but DIMENSION needs {len(weights):,}")
-    return weights.reshape(size, size)
+        node, *point = line_numbers(number, line).tolist()
+        if len(point) != axes or not all(abs(value) < 1e100 for value in point):
+            raise InputError(f"line {number}: {kind} needs a node's number and {axes} coordinates")
+        if not (node.is_integer() and 1 <= node <= size):
+            raise InputError(f"line {number}: {node:g} is not a node from 1 to {size}")
+        if not np.isnan(points[int(node) - 1, 0]):
+            raise InputError(f"line {number}: node {node:g} appears twice")
+        points[int(node) - 1] = point
+    if len(lines) < size:
+        raise InputError(
+            f"there are coordinates of {len(lines):,} nodes, but DIMENSION is {size:,}"
+        )
+    costs = np.empty((size, size))
+    for row, origin in zip(costs, points, strict=True):
+        row[:] = distance(origin, points)
+    return costs
 
 
-def _is_number(word: str) -> bool:
-    try:
-        float(word)
-    except ValueError:
-        return False
-    return "_" not in word
+def _edges(
+    header: dict[str, str], lines: Lines, size: int, *, both_ways: bool
+) -> NDArray[np.bool_]:
+    """Which transitions a graph that is not complete has."""
+    allowed = np.zeros((size, size), bool)
+    form = keyword(header, "EDGE_DATA_FORMAT")
+    for nodes in node_lists(lines, size):
+        if form == "ADJ_LIST":
+            allowed[nodes[0], nodes[1:]] = True
+        elif form == "EDGE_LIST" and len(nodes) % 2 == 0:
+            allowed[nodes[::2], nodes[1::2]] = True
+        else:
+            raise InputError("EDGE_DATA_FORMAT must be ADJ_LIST, or EDGE_LIST with pairs of nodes")
+    return allowed | allowed.T if both_ways else allowed
 
 
-def _fixed_edge(lines: _Lines, size: int) -> tuple[int | None, int | None]:
+def _fixed_edge(lines: Lines, size: int) -> tuple[int | None, int | None]:
     """The start and end coils. The fixed edge closes the tour, so it leads from end to start."""
-    words = [word for _, line in lines for word in line.split()]
-    if words[-1:] == ["-1"]:
-        words.pop()
-    if not words:
+    nodes = [node for listed in node_lists(lines, size) for node in listed]
+    if not nodes:
         return None, None
-    nodes = [int(word) if re.fullmatch(r"[0-9]{1,9}", word) else 0 for word in words]
-    if len(nodes) != 2 or not all(1 <= node <= size for node in nodes):
+    if len(nodes) != 2:
         raise InputError(
             f"line {lines[0][0]}: FIXED_EDGES_SECTION must hold one edge, from the end coil to "
-            f"the start coil, both from 1 to {size}"
+            "the start coil"
         )
-    return nodes[1] - 1, nodes[0] - 1
+    return nodes[1], nodes[0]
 
 
-def tsplib_text(
-    rows: Iterable[str], size: int, name: str, ends: tuple[int | None, int | None], *, catsp: bool
-) -> str:
-    """A file around a matrix's `rows`.
+def _is_dummy(costs: Matrix, node: int) -> bool:
+    return len(costs) > 1 and not np.delete([costs[node], costs[:, node]], node, axis=1).any()
 
-    LKH looks for a tour, which a fixed edge or else a dummy opens. A comment says what the edge
-    cannot: that there is only one boundary coil.
-    """
-    start, end = ends
-    both = None not in ends and start != end
-    roles = zip(("start", "end"), ends, strict=True)
-    note = "".join(f" {role}={coil + 1}" for role, coil in roles if coil is not None and not both)
-    if catsp and not both:
-        rows = itertools.chain((f"{row} 0" for row in rows), [" ".join("0" * (size + 1))])
-        if start != end:
-            start, end = (size if coil is None else coil for coil in ends)
-        note, size = f"{note} dummy", size + 1
-    lines = [f"NAME: {' '.join(name.split())}", f"COMMENT: cglseq 1{note}", f"DIMENSION: {size}"]
-    lines += (f"{key}: {known[0]}" for key, known in _REQUIRED.items())
-    lines += ("EDGE_WEIGHT_SECTION", *rows)
-    if start is not None and end is not None and start != end:
-        lines += ("FIXED_EDGES_SECTION", f"{end + 1} {start + 1}", "-1")
-    return "\n".join([*lines, "EOF", ""])
+
+def _notice_dummy(costs: Matrix, source: str) -> None:
+    last = len(costs) - 1
+    if last < 2 or (is_last := _is_dummy(costs, last)) == _is_dummy(costs, 0):
+        return
+    remedy = ", or name the file .catsp, which drops it" if is_last else ""
+    notice(
+        f"{source}: the {'last' if is_last else 'first'} node costs nothing to enter or leave, so "
+        "it looks like a dummy, but is read as a coil; solve with --closed (closed=True in "
+        f"Python){remedy}"
+    )
+
+
+def _as_written(weights: Matrix, note: re.Match[str], trailer: Lines) -> Matrix:
+    """The costs that `tsplib_text` made these whole numbers of."""
+    power = int(note["power"] or 0)
+    if abs(power) > 300:
+        raise InputError(f"COMMENT: the scale 1e{power} is out of range")
+    forbidden = (weights == -1) | (weights == int(note["marker"] or -1))
+    costs = np.where(forbidden, -1, unscaled(weights, power))
+    if not trailer or trailer[0][1] != EXACT_COSTS:
+        return costs
+    exact = numbers(trailer[1:], costs.size).reshape(costs.shape)
+    # A weight that has been edited since overrules its exact cost.
+    return np.where(~forbidden & (abs(exact - costs) <= 0.501 * 10.0**-power), exact, costs)

@@ -1,15 +1,15 @@
 """Writing an instance in any of the formats."""
 
 import io
-from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cglseq._base.errors import InputError
+from cglseq._base.notices import notice
 from cglseq._files.csv_output import csv_text, for_spreadsheets
 from cglseq._files.files import FilePath, as_path, write_atomically
-from cglseq._sequencing.formats.tsplib import tsplib_text
+from cglseq._sequencing.formats.tsplib_output import tsplib_text
 from cglseq._sequencing.model.instance import (
     Coil,
     Instance,
@@ -57,17 +57,14 @@ def write(
 
         content = mtz_model(instance, first, last)
     else:
-        rows, catsp = _lines(instance, " "), extension == ".catsp"
-        content = tsplib_text(rows, len(instance), target.stem, (first, last), catsp=catsp)
+        content = tsplib_text(instance, target.name, (first, last), catsp=extension == ".catsp")
+    if extension != ".json" and (len(instance.campaigns) > 1 or instance.stock):
+        notice(f"{path}: this format has no campaigns or stock, so all coils form one; .json has")
     write_atomically(path, content)
 
 
 def matrix_text(instance: Instance) -> str:
-    return "".join(f"{line}\n" for line in _lines(instance, ";"))
-
-
-def _lines(instance: Instance, separator: str) -> Iterator[str]:
-    return (separator.join(map(str, plain_row(row))) for row in instance.costs)
+    return "".join(";".join(map(str, plain_row(row))) + "\n" for row in instance.costs)
 
 
 def _labelled_matrix(instance: Instance) -> str:

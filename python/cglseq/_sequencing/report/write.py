@@ -22,11 +22,12 @@ from cglseq._sequencing.report.tables import (
     summary,
     violation_table,
 )
+from cglseq._sequencing.report.tour import tour_text
 
 if TYPE_CHECKING:
     from cglseq._sequencing.diagnosis.results import Explanation, Repair
 
-REPORT_EXTENSIONS = (".json", *TABLE_EXTENSIONS, ".html")
+REPORT_EXTENSIONS = (".json", *TABLE_EXTENSIONS, ".html", ".tour")
 
 
 def write_report(
@@ -51,6 +52,8 @@ def write_report(
         write_atomically(path, report_json(schedule, findings) + "\n")
     elif extension == ".html":
         write_atomically(path, page_html(schedule, findings, str(title)))
+    elif extension == ".tour":
+        write_atomically(path, tour_text(result, as_path(path).stem))
     elif extension == ".csv":
         write_tables(path, {"Sequence": with_version(order_table(schedule))})
     else:
