@@ -15,14 +15,17 @@ from cglseq._sequencing.solve.solving import solve
 if TYPE_CHECKING:
     from cglseq import bench as bench
     from cglseq import casting as casting
+    from cglseq import constraints as constraints
     from cglseq import feasibility as feasibility
     from cglseq import jobshop as jobshop
     from cglseq import plot as plot
     from cglseq import torpedo as torpedo
     from cglseq._sequencing.checking import Check, check
+    from cglseq._sequencing.diagnosis.costing import rule_costs
     from cglseq._sequencing.diagnosis.explaining import explain
     from cglseq._sequencing.diagnosis.repairing import repair
     from cglseq._sequencing.diagnosis.results import Explanation, Repair
+    from cglseq._sequencing.diagnosis.rule_cost import RuleCost
     from cglseq._sequencing.formats.from_table import from_table
     from cglseq._sequencing.formats.orders import read_order
     from cglseq._sequencing.formats.plan import read_plan
@@ -54,6 +57,7 @@ __all__ = [
     "Proposal",
     "Repair",
     "Result",
+    "RuleCost",
     "__version__",
     "chain",
     "check",
@@ -66,6 +70,7 @@ __all__ = [
     "read_plan",
     "reconstruct_intervals",
     "repair",
+    "rule_costs",
     "schedule",
     "solve",
     "solve_many",
@@ -77,7 +82,7 @@ _old_names.install()
 Result._views = lambda: importlib.import_module("cglseq._sequencing.report.notebook")
 
 # Loaded on first use, so that `import cglseq` stays light.
-_SUBMODULES = ("bench", "casting", "feasibility", "jobshop", "plot", "torpedo")
+_SUBMODULES = ("bench", "casting", "constraints", "feasibility", "jobshop", "plot", "torpedo")
 _HOME_OF = {
     "AntParams": "_sequencing.solve.published.params",
     "ChainResult": "_sequencing.model.chain_result",
@@ -86,6 +91,7 @@ _HOME_OF = {
     "Plan": "_sequencing.model.plan",
     "Proposal": "_sequencing.planning",
     "Repair": "_sequencing.diagnosis.results",
+    "RuleCost": "_sequencing.diagnosis.rule_cost",
     "chain": "_sequencing.solve.chaining",
     "check": "_sequencing.checking",
     "explain": "_sequencing.diagnosis.explaining",
@@ -97,6 +103,7 @@ _HOME_OF = {
     "reconstruct_intervals": "_sequencing.solve.intervals",
     "repair": "_sequencing.diagnosis.repairing",
     "schedule": "_sequencing.planning",
+    "rule_costs": "_sequencing.diagnosis.costing",
     "solve_many": "_sequencing.solve.batch",
     "write": "_sequencing.formats.write",
     "write_report": "_sequencing.report.write",

@@ -15,6 +15,7 @@ from cglseq._sequencing.model.instance import (
     boundary_indices,
     coil_index,
     coil_label,
+    refuse_constraints,
 )
 from cglseq._sequencing.solve.published.params import LEVELS
 
@@ -39,6 +40,7 @@ class SurrogateCheck:
         level: Literal["paper", "strong"] = "paper",
     ) -> None:
         self._instance = as_instance(instance)
+        refuse_constraints(self._instance, "SurrogateCheck", "give it instance.costs alone")
         self._size = len(self._instance)
         self._options = (
             *boundary_indices(self._instance, start, end),

@@ -1,9 +1,10 @@
 """One call of a solver: its clock, limits, cancellation and progress."""
 
+import contextlib
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol, TypeVar
 
 from cglseq._base.errors import InputError, Interrupted
@@ -78,7 +79,7 @@ class Run:
             raise InputError(f"progress must be a function of one argument, not {progress!r}")
         if cancel is not None and not callable(getattr(cancel, "is_set", None)):
             raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
-        self._progress = progress
+        self._progress, self._cancel = progress, cancel
         self._error: BaseException | None = None
 
         # A closure, not a method: the garbage collector cannot see a cycle through `Control`.
@@ -107,6 +108,36 @@ class Run:
     @property
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether Ctrl-C, `cancel` or a failed callback has ended the run."""
+        is_asked = self._cancel is not None and self._cancel.is_set()
+        return is_asked or self.control.cancelled or self._pending_error() is not None
+
+    @contextlib.contextmanager
+    def part(self, seconds: float) -> Iterator["Run"]:
+        """A run for one of several solves. What stops it early stops this run too."""
+        progress, began = self._progress, self.elapsed
+        part = Run(
+            time_limit=seconds,
+            seed=self.seed,
+            threads=self.threads,
+            progress=progress and (lambda now: progress(replace(now, elapsed=began + now.elapsed))),
+            cancel=self._cancel,
+        )
+        try:
+            yield part
+        finally:
+            self._error = self._pending_error() or part._pending_error()
+
+    @contextlib.contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Ctrl-C between two solves only leaves the block; `finish` raises it with the result."""
+        try:
+            yield
+        except KeyboardInterrupt as error:
+            self._error = error
 
     def _pending_error(self) -> BaseException | None:
         if self._error is None:

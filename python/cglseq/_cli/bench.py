@@ -22,7 +22,7 @@ from cglseq._cli.inputs import (
     load_instance,
     parse_boundaries,
 )
-from cglseq._sequencing.model.instance import Instance, boundary_indices
+from cglseq._sequencing.model.instance import Instance, boundary_indices, with_boundaries
 from cglseq._sequencing.solve.published.methods import PUBLISHED_METHODS
 
 _CONNECT_SECONDS = 10
@@ -94,6 +94,8 @@ def _load(file: str, arguments: argparse.Namespace) -> Instance:
     instance = load_instance(argparse.Namespace(**vars(arguments) | {"file": file}))
     with errors_in(file):
         start, end = boundary_indices(instance, *parse_boundaries(instance, arguments))
+    if instance.constraints:
+        return with_boundaries(instance, start, end)
     return Instance(instance.costs, start=start, end=end)
 
 

@@ -12,6 +12,7 @@ from cglseq._cli.inputs import (
 )
 from cglseq._files.numbers import number_text
 from cglseq._sequencing.checking import Check, check_listed
+from cglseq._sequencing.diagnosis.wording import coils_text
 from cglseq._sequencing.model.instance import Instance, coil_label
 from cglseq._sequencing.report.text import labelled, printable
 from cglseq._sequencing.report.wording import violations_text
@@ -42,10 +43,20 @@ def _text(instance: Instance, found: Check) -> str:
     for (before, after), rule in zip(found.violations, rules, strict=True):
         pair = f"{coil_label(instance, before)} -> {coil_label(instance, after)}"
         lines.append(printable(f"{pair} (position {found.sequence.index(after) + 1}): {rule}"))
-    causes = [*[violations_text(len(rules))] * bool(rules), *found.faults]
+    lines += (printable(breach.text) for breach in found.breaches)
+    causes = [violations_text(len(rules))] * bool(rules)
+    if count := len(found.breaches):
+        causes.append(f"{count:,} breach{'es' * (count > 1)}")
+    causes += found.faults
     facts = {
         "Result": "feasible" if found.feasible else f"not feasible: {'; '.join(causes)}",
         "Coils": f"{len(found.sequence):,}" + (", as a closed tour" if found.closed else ""),
         "Cost": number_text(found.cost) + (", of the allowed transitions" if rules else ""),
     }
+    if found.constrained:
+        facts["Objective"] = number_text(found.objective)
+    if found.skipped:
+        facts["Left out"] = coils_text(instance, found.skipped)
+    if instance.clock and found.ends:
+        facts["Ends"] = instance.clock.time_text(found.ends[-1])
     return "\n".join([*lines, *[""] * bool(lines), *labelled(facts.items())])

@@ -18,7 +18,7 @@ from cglseq._cli.outputs import add_output_option, check_outputs
 from cglseq._cli.pins import parse_coils
 from cglseq._sequencing.diagnosis.results import Explanation
 from cglseq._sequencing.formats.plan import read_plan
-from cglseq._sequencing.model.instance import Instance
+from cglseq._sequencing.model.instance import Instance, refuse_constraints
 from cglseq._sequencing.model.plan import Plan, refuse_unknown_campaign
 from cglseq._sequencing.report.text import printable
 
@@ -69,6 +69,8 @@ def load_case(arguments: argparse.Namespace) -> tuple[Instance | Plan, dict[str,
     plan = load_plan(arguments)
     instance = plan.instance if plan else load_instance(arguments)
     start, end = parse_boundaries(instance, arguments)
+    if arguments.campaign is not None:
+        refuse_constraints(instance, "--campaign", "they hold across all campaigns")
     stock = listed(instance, arguments.stock, instance.stock, "--stock")
     options: dict[str, Any] = {"start": start, "end": end, "stock": stock}
     if (name := arguments.campaign) is not None:

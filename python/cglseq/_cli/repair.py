@@ -29,16 +29,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _text(instance: Instance, explanation: Explanation, repairs: tuple[Repair, ...]) -> str:
+    measure = "objective" if instance.constraints else "cost"
     if explanation.feasible:
-        cost = number_text(explanation.result.cost)
-        return f"A feasible sequence exists, at cost {cost}. Nothing needs to change."
+        cost = number_text(explanation.result.objective)
+        return f"A feasible sequence exists, at {measure} {cost}. Nothing needs to change."
     lines = [explanation_text(explanation), ""]
     lines.append("What would make it feasible:" if repairs else "No repair was found.")
     for number, option in enumerate(repairs, 1):
         proof = "proved smallest" if option.minimal else "not proved smallest"
         order = " ".join(coil_label(instance, coil) for coil in option.sequence)
         bullet = f"{number}. "
-        lines.append(bulleted(bullet, f"{option} (cost {number_text(option.cost)}, {proof})"))
+        figure = f"{measure} {number_text(option.objective)}"
+        lines.append(bulleted(bullet, f"{option} ({figure}, {proof})"))
         lines.append(bulleted(" " * len(bullet), f"Order: {order}"))
     return "\n".join(lines)
 
@@ -55,7 +57,7 @@ def _run(arguments: argparse.Namespace) -> int:
             "explanation": json.loads(explanation.to_json()),
             "repairs": [json.loads(option.to_json()) for option in repairs],
         }
-        text = Format("repairs").dump(fields)
+        text = Format("repairs").dump(fields, at_least=2 if instance.constraints else 1)
     else:
         text = _text(instance, explanation, repairs)
     emit(

@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
 
 from numpy.typing import ArrayLike
 
@@ -13,7 +13,7 @@ from cglseq._files.files import FilePath
 from cglseq._files.numbers import number_text
 from cglseq._sequencing.formats.orders import parse_order
 from cglseq._sequencing.formats.sequence_file import Listed, read_sequence
-from cglseq._sequencing.model.evaluate import evaluate_indices
+from cglseq._sequencing.model.evaluate import Evaluation, evaluate_indices
 from cglseq._sequencing.model.instance import (
     Coil,
     Instance,
@@ -24,17 +24,13 @@ from cglseq._sequencing.model.instance import (
 from cglseq._sequencing.model.pins import items_of
 from cglseq._sequencing.model.result import Result
 
-FORMAT = Format("check")
+FORMAT = Format("check", new_fields={2: {"constrained": False}})
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Check:
-    """What `check` found in an order."""
+class Check(Evaluation):
+    """What `check` found in an order: an `Evaluation`, and what lies beyond it."""
 
-    cost: float
-    """Sum over the allowed transitions."""
-    violations: tuple[tuple[int, int], ...]
-    """The forbidden `(from, to)` pairs in it."""
     broken_rules: tuple[str, ...]
     """For each violation, the rule that forbids it, in words."""
     faults: tuple[str, ...]
@@ -45,19 +41,27 @@ class Check:
     """Their names, in the same order."""
     closed: bool
     """Whether the transition from the last coil back to the first was counted."""
+    constrained: bool = False
+    """Whether the instance has constraints."""
 
     @property
     def feasible(self) -> bool:
-        """Whether the order has neither a violation nor a fault."""
-        return not (self.violations or self.faults)
+        """Whether the order has no violation, breach or fault."""
+        return not (self.violations or self.breaches or self.faults)
 
     def __repr__(self) -> str:
         found = f"{len(self.violations)} violations, {len(self.faults)} faults"
+        if self.constrained:
+            found = f"objective {self.objective:.10g}, {len(self.breaches)} breaches, {found}"
         return f"Check({len(self.sequence)} coils, cost {self.cost:.10g}, {found})"
 
     def to_json(self) -> str:
         """The JSON text that `cglseq check --json` prints."""
-        return FORMAT.dump({"feasible": self.feasible, **vars(self)})
+        stored = {"feasible": self.feasible, **asdict(self), "objective": self.objective}
+        if not self.constrained:
+            for key in ("objective", *(field.name for field in fields(Evaluation)[2:])):
+                del stored[key]
+        return FORMAT.dump(stored)
 
 
 def check(
@@ -68,7 +72,7 @@ def check(
     end: Coil | None = None,
     closed: bool = False,
 ) -> Check:
-    """Checks an order in full: its transitions, boundary coils, campaigns and stated cost.
+    """Checks an order in full: transitions, constraints, boundary coils, campaigns, stated cost.
 
     Args:
         instance: An `Instance`, or a matrix.
@@ -93,7 +97,8 @@ def check(
     source = "order"
     if isinstance(order, Result):
         # Names still mean the same coils after the rows of the input have been sorted.
-        listed = Listed(list((instance.names and order.names) or order.sequence), vars(order))
+        claims = vars(order) | ({"objective": order.objective} if order.constrained else {})
+        listed = Listed(list((instance.names and order.names) or order.sequence), claims)
     elif isinstance(order, str | os.PathLike):
         listed, source = read_sequence(order, instance), str(order)
     else:
@@ -112,15 +117,16 @@ def check_listed(
     order, returns = parse_order(instance, listed.coils, source)
     closed = returns or bool(closed) or listed.claims.get("closed") is True
     evaluation = evaluate_indices(instance, order, closed)
-    faults = [*_misplaced(instance, order, boundary_indices(instance, start, end))]
-    claimed = listed.claims.get("cost")
-    if isinstance(claimed, float | int) and not (
-        abs(claimed) < 1e308 and math.isclose(claimed, evaluation.cost, rel_tol=1e-9)
-    ):
-        faults.append(f"the result states a cost of {claimed}, not {number_text(evaluation.cost)}")
+    faults = [*_misplaced(instance, order, boundary_indices(instance, start, end, closed=closed))]
+    for key, words in (("cost", "a cost"), ("objective", "an objective")):
+        claimed, found = listed.claims.get(key), getattr(evaluation, key)
+        if isinstance(claimed, float | int) and not (
+            abs(claimed) < 1e308 and math.isclose(claimed, found, rel_tol=1e-9)
+        ):
+            faults.append(f"the result states {words} of {claimed}, not {number_text(found)}")
     return Check(
-        cost=evaluation.cost,
-        violations=evaluation.violations,
+        **vars(evaluation),
+        constrained=bool(instance.constraints),
         broken_rules=tuple(str(instance.why_forbidden(*pair)) for pair in evaluation.violations),
         faults=tuple(faults),
         sequence=tuple(order),

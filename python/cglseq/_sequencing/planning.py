@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from cglseq._base.errors import InputError, Interrupted
 from cglseq._base.notices import notice
+from cglseq._base.run import Progress, Run
 from cglseq._base.values import refuse_unknown_keys
 from cglseq._sequencing.diagnosis.repairing import explain_and_repair
 from cglseq._sequencing.diagnosis.results import Explanation, Repair
@@ -20,6 +21,8 @@ from cglseq._sequencing.solve.solving import solve
 _DEFAULTS: dict[str, Any] = solve.__kwdefaults__ or {}
 _FOR_ONE_CAMPAIGN = [name for name in _DEFAULTS if name not in (chain.__kwdefaults__ or {})]
 _PINS = ("prefix", "together", "forbid")
+# The search for the fewest breaches seldom ends by itself, and would leave no time for reasons.
+_INFEASIBLE_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,8 @@ def schedule(
 
     It chains the campaigns if there are several, and else solves. If that proves the coils
     infeasible, it explains why and looks for repairs. Those two know nothing of `prefix`,
-    `together`, `forbid` and `closed`, so with one of these they are left out.
+    `together`, `forbid` and `closed`, so with one of these they are left out. With constraints,
+    they get the second half of the time if the first has brought no feasible order.
 
     Args:
         instance: An `Instance`, a `Plan`, or a matrix.
@@ -71,15 +75,20 @@ def schedule(
     refuse_unknown_keys(options, _DEFAULTS, "schedule")
     given = instance if isinstance(instance, Plan) else instance_of(instance)
     options = {name: value for name, value in options.items() if not _is_default(name, value)}
+    diagnose = diagnose and options.keys().isdisjoint((*_PINS, "closed"))
+    is_constrained = bool(instance_of(given).constraints)
+    limit = options.get("time_limit", _DEFAULTS["time_limit"])
+    search = _best_order_or_give_up if diagnose and is_constrained else _best_order
     try:
-        proposal = Proposal(_best_order(given, options))
+        proposal = Proposal(search(given, options))
     except Interrupted as interruption:
         raise Interrupted(Proposal(interruption.result)) from None
-    is_open = options.keys().isdisjoint((*_PINS, "closed"))
-    if not (diagnose and is_open and proposal.result.min_violations):
+    has_failed = not proposal.feasible if is_constrained else proposal.result.min_violations
+    if not (diagnose and has_failed) or proposal.result.stop_reason == "cancelled":
         return proposal
     shared = {key: options.get(key) for key in ("start", "end", "threads", "cancel")}
-    limit = options.get("time_limit", _DEFAULTS["time_limit"])
+    if is_constrained and "initial" not in options:  # That one may bring in stock coils.
+        shared["result"] = proposal.result
     left = None if limit is None else max(limit - (time.perf_counter() - started), 0.0)
     try:
         explanation, repairs = explain_and_repair(
@@ -92,6 +101,10 @@ def schedule(
     except InputError as error:  # The sequence is still worth having.
         notice(f"no repairs were looked for: {error}")
         return proposal
+    if is_constrained and explanation.feasible:
+        return Proposal(replace(explanation.result, runtime=time.perf_counter() - started))
+    if "result" in shared:
+        proposal = Proposal(explanation.result)  # With what the reasons have proved.
     return replace(proposal, explanation=explanation, repairs=repairs)
 
 
@@ -99,6 +112,35 @@ def _is_default(name: str, value: object) -> bool:
     if name in _PINS:
         return isinstance(value, list | tuple) and not value
     return type(value) is type(_DEFAULTS[name]) and value == _DEFAULTS[name]
+
+
+class _Patience:
+    """Cancels a search that has gone on for `seconds` without a feasible sequence."""
+
+    def __init__(self, seconds: float, options: dict[str, Any]) -> None:
+        self._seconds, self._options, self.is_spent = seconds, options, False
+
+    def watch(self, progress: Progress) -> None:
+        self.is_spent |= progress.violations > 0 and progress.elapsed > self._seconds
+        if "progress" in self._options:
+            self._options["progress"](progress)
+
+    @property
+    def is_cancelled(self) -> bool:
+        return "cancel" in self._options and bool(self._options["cancel"].is_set())
+
+    def is_set(self) -> bool:
+        return self.is_spent or self.is_cancelled
+
+
+def _best_order_or_give_up(given: Instance | Plan, options: dict[str, Any]) -> Result:
+    watched = ("time_limit", "progress", "cancel")
+    limit = Run(**{key: options.get(key, _DEFAULTS[key]) for key in watched}).time_limit
+    patience = _Patience(_INFEASIBLE_SHARE * limit, options)
+    result = _best_order(given, options | {"progress": patience.watch, "cancel": patience})
+    if result.stop_reason == "cancelled" and not patience.is_cancelled:
+        return replace(result, stop_reason="time_limit")
+    return result
 
 
 def _best_order(given: Instance | Plan, options: dict[str, Any]) -> Result:

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import hashlib
+import json
 import math
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
@@ -18,8 +19,15 @@ from cglseq._base.options import one_of, real_number, whole_number
 from cglseq._base.run import CancelEvent, Progress, Run
 from cglseq._files.files import FilePath
 from cglseq._files.params import resolve_params
+from cglseq._sequencing.model.constraints.renumbered import renumbered
+from cglseq._sequencing.model.constraints.stored import to_fields
 from cglseq._sequencing.model.evaluate import evaluate
-from cglseq._sequencing.model.instance import Instance, as_instance
+from cglseq._sequencing.model.instance import (
+    Instance,
+    as_instance,
+    optional_coils,
+    refuse_constraints,
+)
 from cglseq._sequencing.solve.published.methods import PUBLISHED_METHODS
 from cglseq._sequencing.solve.published.params import AntParams
 from cglseq._sequencing.solve.solving import METHODS, solve
@@ -136,8 +144,15 @@ def _plan(
         with errors_in(name):
             instance = as_instance(source)
         matrix = hashlib.sha256(instance.costs.data).hexdigest()
+        if instance.constraints:
+            matrix += json.dumps([instance.stock, *map(to_fields, instance.constraints)])
+            matrix = hashlib.sha256(matrix.encode()).hexdigest()
         for method in chosen:
             published = method in PUBLISHED_METHODS
+            if published:
+                refuse_constraints(
+                    instance, f"{name}: the method {method!r}", "auto, exact and local can"
+                )
             options = limits | {"params": params if published else None}
             shown = limits | (changed if published else {})
             settings = " ".join(f"{k}={value}" for k, value in shown.items() if value is not None)
@@ -169,16 +184,24 @@ def _prove(
 
 def _optimum(proof: tuple[Instance, float], stop: CancelEvent | None) -> float | None:
     result = solve(proof[0], time_limit=proof[1], threads=1, cancel=stop)
-    return result.cost if result.optimal and result.feasible else None
+    return result.objective if result.optimal and result.feasible else None
 
 
 def _run_job(job: _Job, stop: CancelEvent | None) -> Record | None:
     """None if the run was cut short, and so says nothing about its method."""
     record, instance, options = job
-    order = np.random.default_rng(record.seed).permutation(len(instance))
-    place = np.argsort(order)
-    start, end = (None if coil is None else place[coil] for coil in (instance.start, instance.end))
-    shuffled = Instance(instance.costs[np.ix_(order, order)], start=start, end=end)
+    order = np.random.default_rng(record.seed).permutation(len(instance)).tolist()
+    if instance.constraints:
+        idle = set(instance.stock).difference(
+            optional_coils(instance), (instance.start, instance.end)
+        )
+        order = [coil for coil in order if coil not in idle]
+    start, end = (
+        None if coil is None else order.index(coil) for coil in (instance.start, instance.end)
+    )
+    constraints = [renumbered(constraint, order) for constraint in instance.constraints]
+    costs = instance.costs[np.ix_(order, order)]
+    shuffled = Instance(costs, start=start, end=end, constraints=constraints)
     states: list[Progress] = []
     result = solve(
         shuffled,
@@ -190,11 +213,11 @@ def _run_job(job: _Job, stop: CancelEvent | None) -> Record | None:
     )
     if result.stop_reason == "cancelled":
         return None
-    evaluation = evaluate(instance, order[list(result.sequence)].tolist())
+    evaluation = evaluate(instance, [order[coil] for coil in result.sequence])
     return dataclasses.replace(
         record,
-        violations=len(evaluation.violations),
-        cost=evaluation.cost,
+        violations=len(evaluation.violations) + len(evaluation.breaches),
+        cost=evaluation.objective,
         iterations=states[-1].iteration,
         runtime=round(result.runtime, 6),
         stop_reason=result.stop_reason,

@@ -10,9 +10,11 @@ from cglseq._sequencing.model.layout import Campaigns, Part, in_order, lay_out
 from cglseq._sequencing.model.pins import coil_list
 from cglseq._sequencing.model.plan import Plan, planned
 from cglseq._sequencing.model.result import Result
-from cglseq._sequencing.solve.chaining import plain_result, solve_parts
+from cglseq._sequencing.solve.chaining import plain_result, solve_constrained_parts, solve_parts
 
 FIRST_SOLVE_SHARE = 0.4
+Pin = tuple[int, str]
+"""A part's index, and "first" or "last"."""
 
 
 def own_or_given(instance: Instance, coils: Iterable[Coil] | None, role: str) -> list[int]:
@@ -51,6 +53,8 @@ def best_order(instance: Instance, parts: Sequence[Part], run: Run, share: float
     """A `ChainResult` for several campaigns, and a plain `Result` for one."""
     if len(parts) > 1:
         return solve_parts(instance, parts, run, share)
+    if instance.constraints:
+        return solve_constrained_parts(instance, parts, run, share)
     specs = [parts[0].spec]
     outcome, _ = solve_chain(instance.costs, specs, run.seed, run.threads, share, run.control)
     return plain_result(instance, outcome, run)
@@ -61,3 +65,15 @@ def troubled(parts: Sequence[Part], result: Result) -> list[int]:
     involved = {coil for pair in result.violations for coil in pair}
     ordered = in_order(parts, result.sequence)
     return [index for index, part in enumerate(ordered) if not involved.isdisjoint(part.coils)]
+
+
+def released_parts(parts: Sequence[Part], pins: Collection[Pin]) -> list[Part]:
+    return [
+        Part(
+            name,
+            coils,
+            None if (index, "first") in pins else first,
+            None if (index, "last") in pins else last,
+        )
+        for index, (name, coils, first, last) in enumerate(parts)
+    ]

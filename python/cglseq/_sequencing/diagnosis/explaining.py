@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,23 +18,26 @@ from cglseq._sequencing.diagnosis.case import (
     parts_of,
     troubled,
 )
+from cglseq._sequencing.diagnosis.conflict_wording import conflict_reason
+from cglseq._sequencing.diagnosis.conflicts import ConflictSearch
+from cglseq._sequencing.diagnosis.leeway import Leeway, constrained_leeway
 from cglseq._sequencing.diagnosis.results import Explanation, Reason
+from cglseq._sequencing.diagnosis.trials import Trials
 from cglseq._sequencing.diagnosis.wording import coils_text
-from cglseq._sequencing.model.instance import Coil, Instance, coil_label
+from cglseq._sequencing.model.instance import Coil, Instance, altered, coil_label
 from cglseq._sequencing.model.layout import Campaigns, Part
 from cglseq._sequencing.model.plan import Plan, instance_of
+from cglseq._sequencing.model.problem import Problem, chained_problem
 from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.model.traps import notice_indices
+from cglseq._sequencing.solve.chaining import by_campaign
+from cglseq._sequencing.solve.constrained import solve_problem
 
 # Leaves time to count each coil's neighbours and to word the findings.
 _LEEWAY_SHARE = 0.9
 _FEW_NEIGHBOURS = 2
-
-
-class _Leeway(NamedTuple):
-    can_start: Sequence[int] = ()
-    can_end: Sequence[int] = ()
-    essential: Sequence[int] = ()
-    complete: bool = False
+# With constraints, for what the forbidden transitions rule out by themselves.
+_MATRIX_SHARE = 0.25
 
 
 def explain(
@@ -54,7 +56,8 @@ def explain(
     """Says why the coils have no feasible sequence or, if they have one, where they are tight.
 
     `start`, `end` and the limits are those of `solve`. The `stock` coils are left out. Several
-    `campaigns` are taken as a chain. Both default to the coil table's columns.
+    `campaigns` are taken as a chain. Both default to the coil table's columns. With constraints,
+    a reason is a minimal set of constraints and coils that cannot hold together.
 
     Raises:
         InputError: The matrix or an option is not valid.
@@ -63,6 +66,7 @@ def explain(
     run = Run(time_limit=time_limit, seed=seed, threads=threads, progress=progress, cancel=cancel)
     plan, instance = instance if isinstance(instance, Plan) else None, instance_of(instance)
     idle = own_or_given(instance, stock, "stock")
+    notice_indices(instance, start=start, end=end, stock=stock)
     parts = parts_of(plan or instance, campaigns, start, end, idle)
     result = best_order(instance, parts, run, FIRST_SOLVE_SHARE)
     return run.finish(explain_result(instance, parts, result, run))
@@ -74,8 +78,13 @@ def explain_result(
     """Explains the parts, whose best known order is `result`, in `share` of the time left."""
     tight: list[int] = []
     notes: list[str] = []
-    if len(parts) > 1:
-        reasons, leeway = _chain_reasons(instance, parts, result, run, share), _Leeway()
+    if instance.constraints:
+        problem = chained_problem(instance, parts)
+        result, reasons, leeway = _examine_constrained(problem, parts, result, Trials(run, share))
+        if result.feasible and len(parts) == 1:
+            notes += _leeway_notes(instance, parts[0]._replace(coils=problem.coils), leeway)
+    elif len(parts) > 1:
+        reasons, leeway = _chain_reasons(instance, parts, result, run, share), Leeway()
     else:
         part = parts[0]
         reasons, leeway = _examine(instance, part, result, run, share)
@@ -84,8 +93,11 @@ def explain_result(
             for coils, note in _tightest(instance, part):
                 tight += coils
                 notes.append(note)
-    if reasons and not result.min_violations:
-        result = replace(result, min_violations=1)
+    # A conflict does not say which of the two the best sequence has, unless it has only one.
+    if any(reason.kind != "conflict" for reason in reasons):
+        result = replace(result, min_violations=max(result.min_violations, 1))
+    elif reasons and not result.violations:
+        result = replace(result, min_breaches=max(result.min_breaches, 1))
     return Explanation(
         result=result,
         reasons=tuple(reasons),
@@ -98,12 +110,44 @@ def explain_result(
     )
 
 
+def _examine_constrained(
+    problem: Problem, parts: Sequence[Part], result: Result, trials: Trials
+) -> tuple[Result, list[Reason], Leeway]:
+    """The result is a feasible one if the search for a reason finds that there is none."""
+    reasons: list[Reason] = []
+    leeway = Leeway()
+    with trials.run.interruptible():
+        if result.violations and not problem.optional:
+            reasons += _matrix_reasons(problem.instance, parts, trials)
+        if not result.feasible:
+            search = ConflictSearch(problem, result)
+            for conflict in search.conflicts(trials, bans_are_explained=bool(reasons)):
+                reasons.append(conflict_reason(problem, conflict))
+            if search.witness:
+                with trials.run.part(FIRST_SOLVE_SHARE * trials.left) as part:
+                    result, _ = solve_problem(problem, part, initial=search.witness)
+                if len(parts) > 1:
+                    result = by_campaign(problem.instance, parts, result)
+        if result.feasible and len(parts) == 1:
+            leeway = constrained_leeway(problem, result.sequence, trials.portion(_LEEWAY_SHARE))
+    return result, reasons, leeway
+
+
+def _matrix_reasons(instance: Instance, parts: Sequence[Part], trials: Trials) -> list[Reason]:
+    """Without those that promise a feasible sequence, which the constraints might not allow."""
+    plain = altered(instance, constraints=())
+    with trials.run.part(_MATRIX_SHARE * trials.left) as run:
+        best = best_order(plain, parts, run, FIRST_SOLVE_SHARE)
+        reasons = () if best.feasible else explain_result(plain, parts, best, run).reasons
+    return [reason for reason in reasons if reason.kind not in ("start", "end", "boundaries")]
+
+
 def _examine(
     instance: Instance, part: Part, result: Result, run: Run, share: float
-) -> tuple[list[Reason], _Leeway]:
+) -> tuple[list[Reason], Leeway]:
     reasons = [] if result.feasible else list(_structural(instance, part, run, share / 2))
     ordered = part._replace(coils=result.sequence).spec
-    leeway = _Leeway(*core.leeway(instance.costs, ordered, share * _LEEWAY_SHARE, run.control))
+    leeway = Leeway(*core.leeway(instance.costs, ordered, share * _LEEWAY_SHARE, run.control))
     if reasons or result.min_violations:
         if not reasons:
             reasons.append(_search_reason(instance, result))
@@ -141,7 +185,7 @@ def _search_reason(instance: Instance, result: Result) -> Reason:
 
 
 def _boundary_reasons(
-    instance: Instance, part: Part, leeway: _Leeway, run: Run, share: float
+    instance: Instance, part: Part, leeway: Leeway, run: Run, share: float
 ) -> list[Reason]:
     reasons = [
         Reason(
@@ -169,7 +213,7 @@ def _boundary_reasons(
     return [Reason(kind="boundaries", text=text, groups=((part.first, part.last),))]
 
 
-def _leeway_notes(instance: Instance, part: Part, leeway: _Leeway) -> Iterator[str]:
+def _leeway_notes(instance: Instance, part: Part, leeway: Leeway) -> Iterator[str]:
     for role, coils, other_role, other in (
         ("start", leeway.can_start, "end", part.last),
         ("end", leeway.can_end, "start", part.first),

@@ -13,19 +13,24 @@ from cglseq._sequencing.diagnosis.case import (
     best_order,
     own_or_given,
     parts_of,
+    released_parts,
     troubled,
 )
+from cglseq._sequencing.diagnosis.constrained_repairs import constrained_repairs
 from cglseq._sequencing.diagnosis.explaining import explain_result
-from cglseq._sequencing.diagnosis.results import Explanation, Repair, RepairKind
-from cglseq._sequencing.diagnosis.wording import coils_text
+from cglseq._sequencing.diagnosis.results import Explanation, Repair
+from cglseq._sequencing.diagnosis.wording import coil_steps, coils_text, repair_heading
 from cglseq._sequencing.model.evaluate import evaluate_indices
-from cglseq._sequencing.model.instance import Coil, Instance, coil_label
+from cglseq._sequencing.model.instance import Coil, Instance
 from cglseq._sequencing.model.layout import Campaigns, Part, in_order
 from cglseq._sequencing.model.plan import Plan, instance_of
 from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.model.traps import notice_indices
 from cglseq._sequencing.solve.chaining import plain_result
 
 _EXPLAINING_SHARE = 0.15
+# A conflict of constraints takes many solves to make minimal.
+_CONFLICT_SHARE = 0.35
 
 
 class _Means(NamedTuple):
@@ -58,8 +63,9 @@ def repair(
     """Ways to make the coils feasible: fewest changes first, then fewest postponed, then cheapest.
 
     There is an option for postponing coils, one for inserting `stock` coils, and one for releasing
-    each boundary coil, where these work, and a mixed one where that does better. The tuple is empty
-    if the coils are feasible as they are, or if nothing was found that helps.
+    each boundary coil, where these work, and a mixed one where that does better. With constraints,
+    there are also options that move dates or loosen limits, each by the least amount. The tuple is
+    empty if the coils are feasible as they are, or if nothing was found that helps.
 
     `start`, `end` and the limits are those of `solve`. A `must_run` coil is never postponed, and a
     boundary coil only by an option that releases it. Several `campaigns` are taken as a chain. The
@@ -71,6 +77,7 @@ def repair(
     """
     run = Run(time_limit=time_limit, seed=seed, threads=threads, progress=progress, cancel=cancel)
     plan, instance = instance if isinstance(instance, Plan) else None, instance_of(instance)
+    notice_indices(instance, start=start, end=end, stock=stock, must_run=must_run)
     spare, urgent = roles_of(instance, stock, must_run)
     parts = parts_of(plan or instance, campaigns, start, end, spare)
     result = best_order(instance, parts, run, FIRST_SOLVE_SHARE)
@@ -85,14 +92,19 @@ def explain_and_repair(
     stock: Iterable[Coil] | None = None,
     must_run: Iterable[Coil] | None = None,
     campaigns: Campaigns | None = None,
+    result: Result | None = None,
     **limits: Any,
 ) -> tuple[Explanation, tuple[Repair, ...]]:
-    """`explain` and `repair` within one time limit, from one search for the best order."""
+    """`explain` and `repair` within one time limit, from one search for the best order.
+
+    That search is spared if its `result` is given.
+    """
     run, instance = Run(**limits), instance_of(given)
     spare, urgent = roles_of(instance, stock, must_run)
     parts = parts_of(given, campaigns, start, end, spare)
-    result = best_order(instance, parts, run, FIRST_SOLVE_SHARE)
-    explanation = explain_result(instance, parts, result, run, _EXPLAINING_SHARE)
+    result = result or best_order(instance, parts, run, FIRST_SOLVE_SHARE)
+    share = _CONFLICT_SHARE if instance.constraints else _EXPLAINING_SHARE
+    explanation = explain_result(instance, parts, result, run, share)
     repairs = repair_result(instance, parts, explanation.result, spare, urgent, run)
     return run.finish((explanation, repairs))
 
@@ -118,6 +130,8 @@ def repair_result(
     """The repairs of the parts, of which `result` is the best order known."""
     if result.feasible:
         return ()
+    if instance.constraints:
+        return _ranked(constrained_repairs(instance, parts, result, stock, must_run, run))
     workshop = _Workshop(instance, in_order(parts, result.sequence), result, run)
     planned = set(result.sequence)
     outside = [part.coils[0] for part in parts if part.name is None]
@@ -132,6 +146,10 @@ def repair_result(
     if not _has_small(options):
         loose = _Means(planned.difference(must_run), spare)
         options += _fewer(workshop.release_and_change(loose), options)
+    return _ranked(options)
+
+
+def _ranked(options: list[Repair]) -> tuple[Repair, ...]:
     # A search that ran longer may have found that nothing needs to change after all.
     if not all(option.changes for option in options):
         return ()
@@ -150,7 +168,7 @@ def _fewer(mixed: list[Repair], options: list[Repair]) -> list[Repair]:
 
 
 def _rank(option: Repair) -> tuple[int, int, float]:
-    return option.changes, len(option.postponed), option.cost
+    return option.changes, len(option.postponed), option.objective
 
 
 class _Workshop:
@@ -177,13 +195,15 @@ class _Workshop:
         """Each pinned boundary coil alone or, if none is enough, all of them."""
         options, refuted = [], self._is_infeasible
         for done, pin in enumerate(self._pins):
-            result = self._solve(self._released([pin]), 1 / (len(self._pins) + 1 - done))
+            result = self._solve(
+                released_parts(self._parts, [pin]), 1 / (len(self._pins) + 1 - done)
+            )
             refuted &= result.min_violations > 0
             if result.feasible:
                 found = _Found(result, self._is_infeasible, result.optimal and self._is_infeasible)
                 options.append(self._option(found, [pin]))
         if not options and len(self._pins) > 1:
-            result = self._solve(self._released(self._pins), 0.7)
+            result = self._solve(released_parts(self._parts, self._pins), 0.7)
             minimal = refuted and len(self._pins) == 2 and len(self._parts) == 1
             if result.feasible:
                 options.append(
@@ -198,20 +218,11 @@ class _Workshop:
         choices = [[pin] for pin in self._pins] + [self._pins] * (len(self._pins) > 1)
         options = []
         for done, pins in enumerate(choices):
-            if found := self._mend(self._released(pins)[0], means, 0, 1 / (len(choices) - done)):
+            if found := self._mend(
+                released_parts(self._parts, pins)[0], means, 0, 1 / (len(choices) - done)
+            ):
                 options.append(self._option(_Found(found.result, False, False), pins))
         return options
-
-    def _released(self, pins: Collection[tuple[int, str]]) -> list[Part]:
-        return [
-            Part(
-                name,
-                coils,
-                None if (index, "first") in pins else first,
-                None if (index, "last") in pins else last,
-            )
-            for index, (name, coils, first, last) in enumerate(self._parts)
-        ]
 
     def _solve(self, parts: Sequence[Part], share: float) -> Result:
         return best_order(self._instance, [part for part in parts if part.coils], self._run, share)
@@ -285,25 +296,14 @@ class _Workshop:
         )
         postponed = sorted(planned.difference(running))
         inserted = [coil for coil in running if coil not in planned]
-        released = [getattr(self._parts[index], side) for index, side in pins]
-        freed = " and ".join(
-            f"the {'start' if side == 'first' else 'end'} coil {coil_label(instance, coil)}"
-            for (_, side), coil in zip(pins, released, strict=True)
-        )
-        steps: dict[RepairKind, str] = {}
-        if released:
-            steps["release"] = f"release {freed}"
-        if postponed:
-            steps["postpone"] = f"postpone {coils_text(instance, postponed)}"
-        if inserted:
-            steps["insert"] = f"insert {coils_text(instance, inserted)} from stock"
-        text = ", and ".join(steps.values())
+        released = [(getattr(self._parts[index], side), side) for index, side in pins]
+        kind, text = repair_heading(coil_steps(instance, released, postponed, inserted))
         return Repair(
-            kind=next(iter(steps)) if len(steps) == 1 else "mixed",
-            text=text[:1].upper() + text[1:],
+            kind=kind,
+            text=text,
             postponed=tuple(postponed),
             inserted=tuple(inserted),
-            released=tuple(released),
+            released=tuple(coil for coil, _ in released),
             minimal=found.minimal,
             cheapest=found.cheapest,
             result=found.result,

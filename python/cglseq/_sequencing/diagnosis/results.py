@@ -6,15 +6,28 @@ from typing import Any, Literal, Self
 
 from cglseq._base.documents import Format, frozen
 from cglseq._base.notices import counted
+from cglseq._sequencing.diagnosis.easing import DROPPED, Bound, Field, eased
 from cglseq._sequencing.model.chain_result import load_result
+from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.result import Result
 
 ReasonKind = Literal[
-    "predecessors", "successors", "groups", "link", "start", "end", "boundaries", "search"
+    "predecessors",
+    "successors",
+    "groups",
+    "link",
+    "start",
+    "end",
+    "boundaries",
+    "search",
+    "conflict",
 ]
-RepairKind = Literal["postpone", "insert", "release", "mixed"]
-EXPLANATION = Format("explanation")
-REPAIR = Format("repair")
+RepairKind = Literal["postpone", "insert", "release", "move", "loosen", "mixed"]
+EXPLANATION = Format("explanation", new_fields={2: {}})
+REPAIR = Format(
+    "repair", new_fields={2: {"adjustments": (), "objective": lambda fields: fields["cost"]}}
+)
+_CONFLICT_FIELDS = ("constraints", "minimal")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +43,10 @@ class Reason:
     structural: bool = False
     """Whether it can be checked by counting allowed transitions. If not, a search proved it."""
     campaign: str | None = None
+    constraints: tuple[int, ...] = ()
+    """Of a conflict: the indices of the constraints that take part."""
+    minimal: bool = False
+    """Of a conflict: whether it is proved that all that it names takes part."""
 
     def __str__(self) -> str:
         return self.text
@@ -88,7 +105,11 @@ class Explanation:
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""
         derived = {"feasible": self.feasible, "proved": self.proved, "structural": self.structural}
-        reasons = [asdict(reason) for reason in self.reasons]
+        unknown = () if self.result.constrained else _CONFLICT_FIELDS  # To version 1.
+        reasons = [
+            {key: value for key, value in asdict(reason).items() if key not in unknown}
+            for reason in self.reasons
+        ]
         return _dump(EXPLANATION, derived | vars(self) | {"reasons": reasons})
 
     @classmethod
@@ -97,6 +118,21 @@ class Explanation:
         with EXPLANATION.reading(text, "explanation") as fields:
             reasons = tuple(Reason(**frozen(reason)) for reason in fields.pop("reasons"))
             return cls(reasons=reasons, **_stored(fields, "feasible", "proved", "structural"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adjustment:
+    """One bound of a constraint that a repair eases."""
+
+    constraint: int
+    """Its index in the instance's `constraints`."""
+    field: Field
+    coils: tuple[int, ...]
+    """The coil whose date moves, or the pair that is waived; empty for a limit."""
+    amount: float | None
+    """By how much; None for a pair."""
+    value: float | None
+    """The new bound; None for a pair, and for a window that has a bound for each coil."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -111,16 +147,26 @@ class Repair:
     released: tuple[int, ...]
     """Boundary coils that are no longer pinned."""
     minimal: bool
-    """Whether it is proved that no fewer changes of this kind will do."""
+    """Whether it is proved that no fewer changes of this kind will do, nor smaller adjustments."""
     cheapest: bool
     """Whether it is also proved that no other choice of as many coils costs less."""
     result: Result
     """The feasible, re-optimised sequence."""
+    adjustments: tuple[Adjustment, ...] = ()
+    """The dates that move and the limits that are loosened."""
+
+    def applied_to(self, instance: Instance) -> Instance:
+        """The instance that was repaired, with the `adjustments` made to its constraints."""
+        amounts = {
+            Bound(each.constraint, each.field, each.coils): each.amount or DROPPED
+            for each in self.adjustments
+        }
+        return eased(instance, amounts)
 
     @property
     def changes(self) -> int:
-        """The number of coils that it touches."""
-        return len({*self.postponed, *self.inserted, *self.released})
+        """The number of coils and bounds that it touches."""
+        return len({*self.postponed, *self.inserted, *self.released}) + len(self.adjustments)
 
     @property
     def sequence(self) -> tuple[int, ...]:
@@ -130,26 +176,36 @@ class Repair:
     def cost(self) -> float:
         return self.result.cost
 
+    @property
+    def objective(self) -> float:
+        return self.result.objective
+
     def __str__(self) -> str:
         return self.text
 
     def __repr__(self) -> str:
         proof = "minimal" if self.minimal else "not proved minimal"
-        return f"Repair({self.text!r}, cost {self.cost:.10g}, {proof})"
+        measure = "objective" if self.result.constrained else "cost"
+        return f"Repair({self.text!r}, {measure} {self.objective:.10g}, {proof})"
 
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""
-        return _dump(REPAIR, {**vars(self), "sequence": self.sequence, "cost": self.cost})
+        derived = {"sequence": self.sequence, "cost": self.cost, "objective": self.objective}
+        adjustments = [asdict(adjustment) for adjustment in self.adjustments]
+        return _dump(REPAIR, {**vars(self), **derived, "adjustments": adjustments})
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
         """The repair that `to_json` wrote."""
         with REPAIR.reading(text, "repair") as fields:
-            return cls(**_stored(fields, "sequence", "cost"))
+            adjustments = tuple(Adjustment(**frozen(each)) for each in fields.pop("adjustments"))
+            return cls(adjustments=adjustments, **_stored(fields, "sequence", "cost", "objective"))
 
 
 def _dump(kind: Format, fields: dict[str, Any]) -> str:
-    return kind.dump(fields | {"result": json.loads(fields["result"].to_json())})
+    result = fields["result"]
+    stored = fields | {"result": json.loads(result.to_json())}
+    return kind.dump(stored, at_least=2 if result.constrained else 1)
 
 
 def _stored(fields: dict[str, Any], *derived: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cglseq._sequencing.diagnosis.results import RepairKind
 from cglseq._sequencing.model.instance import Instance, coil_label
 from cglseq._sequencing.model.layout import Part
 from cglseq._sequencing.model.tables.rules import StepRule
@@ -22,6 +23,34 @@ def coils_text(instance: Instance, coils: Sequence[int], joiner: str = "and") ->
     listed = f" {joiner} ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
     # A bare index would read as a count.
     return listed if instance.names else f"{'coils' if len(coils) > 1 else 'coil'} {listed}"
+
+
+def coil_steps(
+    instance: Instance,
+    released: Sequence[tuple[int, str]],
+    postponed: Sequence[int],
+    inserted: Sequence[int],
+) -> list[tuple[RepairKind, str]]:
+    """What a repair does to coils. Each `released` coil comes with "first" or "last"."""
+    steps: list[tuple[RepairKind, str]] = []
+    if released:
+        freed = " and ".join(
+            f"the {'start' if side == 'first' else 'end'} coil {coil_label(instance, coil)}"
+            for coil, side in released
+        )
+        steps.append(("release", f"release {freed}"))
+    if postponed:
+        steps.append(("postpone", f"postpone {coils_text(instance, postponed)}"))
+    if inserted:
+        steps.append(("insert", f"insert {coils_text(instance, inserted)} from stock"))
+    return steps
+
+
+def repair_heading(steps: Sequence[tuple[RepairKind, str]]) -> tuple[RepairKind, str]:
+    """The kind and the sentence of a repair with these steps."""
+    text = ", and ".join(words for _, words in steps)
+    is_pure = len({kind for kind, _ in steps}) == 1
+    return steps[0][0] if is_pure else "mixed", text[:1].upper() + text[1:]
 
 
 def shortage(instance: Instance, part: Part, side: str, coils: list[int], others: list[int]) -> str:

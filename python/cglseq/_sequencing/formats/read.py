@@ -19,6 +19,7 @@ from cglseq._sequencing.formats.matrix_grid import read_matrix
 from cglseq._sequencing.formats.matrix_layout import LABELS
 from cglseq._sequencing.formats.tsplib import parse_tsplib
 from cglseq._sequencing.formats.tsplib_syntax import is_tsplib
+from cglseq._sequencing.formats.tsptw import TSPTW_EXTENSIONS, is_tsptw, parse_tsptw
 from cglseq._sequencing.model.instance import Instance, instance_from_json
 from cglseq._sequencing.model.matrix import check_size
 
@@ -37,10 +38,10 @@ def read(
 ) -> Instance:
     """The instance in a file, whose format is told from its content.
 
-    The file holds a cost matrix: as text, xlsx, `.npy`, TSPLIB, JSON or a from/to/cost list. With
-    `rules`, it is a table of coils instead; see `from_table`. The other options settle what a file
-    leaves open: the `sheet` of a workbook, the `decimal` mark ("." or ","), the text `encoding`,
-    and which `labels` a matrix has ("none", "header", "column" or "both").
+    The file holds a cost matrix: as text, xlsx, `.npy`, TSPLIB, TSPTW, JSON or a from/to/cost
+    list. With `rules`, it is a table of coils instead; see `from_table`. The other options settle
+    what a file leaves open: the `sheet` of a workbook, the `decimal` mark ("." or ","), the text
+    `encoding`, and which `labels` a matrix has ("none", "header", "column" or "both").
     """
     extension = extension_of(path)
     if rules is not None:
@@ -69,6 +70,8 @@ def read(
     with errors_in(source):
         if is_tsplib(text) or extension in (".atsp", ".catsp"):
             return parse_tsplib(text, source, catsp=extension == ".catsp")
+        if extension in TSPTW_EXTENSIONS or is_tsptw(text):
+            return parse_tsptw(text)
         lines, separator = split_lines(text)
         del text
         separator = separator or list_separator(lines) or matrix_separator(lines)

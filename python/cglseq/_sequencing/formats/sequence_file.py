@@ -22,6 +22,7 @@ from cglseq._sequencing.formats.tour import parse_tour
 from cglseq._sequencing.formats.tsplib_syntax import is_tsplib
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.matrix import MAX_COILS
+from cglseq._sequencing.model.result import FORMAT
 from cglseq._sequencing.model.tables.headings import USUAL_NAMES
 
 MAX_SEQUENCE_BYTES = 50 * MEGABYTE
@@ -98,7 +99,7 @@ def _from_json(text: str, instance: Instance) -> Listed:
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON: {error}") from None
     fields = content if isinstance(content, dict) else {"sequence": content}
-    check_version(fields.get("version", 1), 1, "the result")
+    check_version(fields.get("version", 1), FORMAT.newest, "the result")
     # Names still mean the same coils after the rows of the input have been sorted.
     coils = (instance.names and fields.get("names")) or fields.get("sequence")
     if not isinstance(coils, list):

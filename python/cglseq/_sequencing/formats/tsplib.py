@@ -1,4 +1,4 @@
-"""Reading TSPLIB's ATSP and TSP files, and the `.catsp` variant."""
+"""Reading TSPLIB's ATSP, TSP and SOP files, and the `.catsp` variant."""
 
 import re
 
@@ -19,10 +19,11 @@ from cglseq._sequencing.formats.tsplib_syntax import (
     numbers,
     split_sections,
 )
+from cglseq._sequencing.model.constraints import Precedence
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.matrix import Matrix
 
-_TYPES = ("ATSP", "CATSP", "TSP")
+_TYPES = ("ATSP", "CATSP", "TSP", "SOP")
 _SECTIONS = (
     *("EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION", "EDGE_DATA_SECTION", "FIXED_EDGES_SECTION"),
     *("DISPLAY_DATA_SECTION", "EOF"),
@@ -42,9 +43,11 @@ def parse_tsplib(text: str, source: str, *, catsp: bool) -> Instance:
     if kind == "TOUR":
         raise InputError("this is a tour, which has no costs; it can be checked or started from")
     if kind not in _TYPES:
-        raise InputError(f"TYPE is {quoted(header['TYPE'])}; only ATSP and TSP can be read")
+        raise InputError(f"TYPE is {quoted(header['TYPE'])}; only ATSP, TSP and SOP can be read")
     for key in sections.keys() - _SECTIONS:
         raise InputError(f"{key} cannot be read in a file of TYPE {kind}")
+    if kind == "SOP":
+        return _sequential_ordering(header, sections)
     size = dimension(header, spare=int(catsp))
     costs = _weights(header, sections, size)
     if "EDGE_DATA_SECTION" in sections:
@@ -62,6 +65,22 @@ def parse_tsplib(text: str, source: str, *, catsp: bool) -> Instance:
     else:
         _notice_dummy(costs, source)
     return Instance(costs, start=start, end=end)
+
+
+def _sequential_ordering(header: dict[str, str], sections: dict[str, Lines]) -> Instance:
+    """A path from the first node to the last, where -1 at (i, j) says that j precedes i."""
+    for key in sections.keys() - {"EDGE_WEIGHT_SECTION", "EOF"}:
+        raise InputError(f"{key} cannot be read in a file of TYPE SOP")
+    size, lines = dimension(header), sections.get("EDGE_WEIGHT_SECTION", [])
+    words = [line.split() for _, line in lines]
+    if sum(map(len, words)) == size * size + 1 and words[0][0] == str(size):
+        # TSPLIB's own files repeat the dimension here.
+        rest = [(lines[0][0], " ".join(words[0][1:]))] * (len(words[0]) > 1)
+        sections = {"EDGE_WEIGHT_SECTION": [*rest, *lines[1:]]}
+    costs = _weights(header, sections, size)
+    np.fill_diagonal(costs, 0)
+    precedence = Precedence(np.argwhere(costs.T == -1))
+    return Instance(costs, start=0, end=size - 1, constraints=[precedence])
 
 
 def _weights(header: dict[str, str], sections: dict[str, Lines], size: int) -> Matrix:

@@ -16,6 +16,7 @@ from cglseq._sequencing.model.instance import (
     as_instance,
     boundary_indices,
     plain_row,
+    refuse_constraints,
     with_boundaries,
 )
 
@@ -31,7 +32,8 @@ def write(
 ) -> None:
     """Writes the instance in the format of the extension, whole or not at all.
 
-    `.json` keeps everything. `.csv` is the matrix with the coils' names, and `.txt` (with `;`) and
+    `.json` keeps everything, and alone takes an instance with constraints.
+    `.csv` is the matrix with the coils' names, and `.txt` (with `;`) and
     `.npy` are the bare matrix. `.atsp` and `.catsp` are TSPLIB with the boundary coils. `.lp` is a
     Miller-Tucker-Zemlin model for a MIP solver, and the only one that `read` does not read back.
     """
@@ -39,6 +41,8 @@ def write(
     extension = target.suffix.lower()
     if extension not in EXTENSIONS:
         raise InputError(f"{path}: the name must end in one of {', '.join(EXTENSIONS)}")
+    if extension != ".json":
+        refuse_constraints(instance, f"{path}: this format", "use .json")
     if extension in (".txt", ".csv", ".npy") and (start is not None or end is not None):
         raise InputError(f"{path}: this format has no place for a start or end coil; use .json")
     first, last = boundary_indices(instance, start, end)

@@ -12,12 +12,15 @@ from numpy.typing import ArrayLike
 from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.notices import counted
+from cglseq._sequencing.model.constraints import Clock, Constraint, Selection, stored
+from cglseq._sequencing.model.constraints.checked import checked
+from cglseq._sequencing.model.constraints.values import Coils
 from cglseq._sequencing.model.matrix import Matrix, normalise, refuse_repeats
 
 if TYPE_CHECKING:
     from cglseq._sequencing.model.tables.coil_table import CoilTable
 
-FORMAT = Format("instance", new_fields={2: {}})
+FORMAT = Format("instance", new_fields={2: {"constraints": None}})
 Coil = int | np.integer[Any] | str
 _set = object.__setattr__
 
@@ -28,15 +31,17 @@ class Instance:
     `costs` is a square array, nested list or table, a sparse matrix, a graph, or a dict of pairs
     or of dicts, and is copied. `-1`, `inf`, NaN and what is masked or absent are forbidden
     transitions. The diagonal is ignored. `start` and `end` are the boundary
-    coils that apply when a solver is given none.
+    coils that apply when a solver is given none. `constraints` are those of `cglseq.constraints`.
     """
 
-    __slots__ = ("_index_of", "_table", "costs", "end", "names", "start")
+    __slots__ = ("_index_of", "_table", "constraints", "costs", "end", "names", "start")
     costs: Matrix
     """Read-only; infinite where forbidden and on the diagonal."""
     names: tuple[str, ...] | None
     start: int | None
     end: int | None
+    constraints: tuple[Constraint, ...]
+    """Checked copies, with coils as indices and a tuple for each per-coil value."""
     _index_of: dict[str, int]
     _table: "CoilTable | None"
 
@@ -47,6 +52,7 @@ class Instance:
         *,
         start: Coil | None = None,
         end: Coil | None = None,
+        constraints: Iterable[Constraint] | None = None,
     ) -> None:
         matrix, labels = normalise(costs)
         if names is not None:
@@ -66,6 +72,25 @@ class Instance:
             first, last = boundary_indices(self, start, end)
             _set(self, "start", first)
             _set(self, "end", last)
+        _set(self, "constraints", () if constraints is None else _checked(self, constraints))
+
+    def with_constraints(self, constraints: Iterable[Constraint]) -> "Instance":
+        """The same coils, table and boundary coils, with these constraints in place of its own.
+
+        Raises:
+            InputError: A constraint is malformed.
+        """
+        return altered(self, constraints=_checked(self, constraints))
+
+    @property
+    def clock(self) -> Clock | None:
+        """Its `Clock`, if it has one."""
+        return next((each for each in self.constraints if isinstance(each, Clock)), None)
+
+    @property
+    def selection(self) -> Selection | None:
+        """Its `Selection`, if it has one."""
+        return next((each for each in self.constraints if isinstance(each, Selection)), None)
 
     @property
     def columns(self) -> Mapping[str, tuple[Any, ...]]:
@@ -114,7 +139,9 @@ class Instance:
         return len(self.costs)
 
     def _details(self) -> tuple[Any, ...]:
-        return self.names, self.start, self.end, self._table
+        # Without constraints, a pickle is one that the first release opens.
+        constraints = [self.constraints] if self.constraints else []
+        return self.names, self.start, self.end, self._table, *constraints
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -137,6 +164,8 @@ class Instance:
             facts.append(f"{len(self.campaigns)} campaigns")
         if self.stock:
             facts.append(f"{len(self.stock)} in stock")
+        if self.constraints:
+            facts.append(counted(len(self.constraints), "constraint"))
         for role, coil in (("start", self.start), ("end", self.end)):
             if coil is not None:
                 facts.append(f"{role} {coil_label(self, coil)}")
@@ -149,6 +178,7 @@ class Instance:
             "start": self.start,
             "end": self.end,
             "table": self._table.to_fields() if self._table else None,
+            "constraints": [stored.to_fields(constraint) for constraint in self.constraints],
             "costs": [plain_row(row) for row in self.costs],
         }
         return FORMAT.dump(fields, at_least=self._table.rules.version if self._table else 1)
@@ -173,9 +203,10 @@ def assemble(
     start: Coil | None,
     end: Coil | None,
     table: "CoilTable | None",
+    constraints: Iterable[Constraint] = (),
 ) -> Instance:
     """An instance with the table that its costs came from. Pickles name this function."""
-    instance = Instance(costs, names, start=start, end=end)
+    instance = Instance(costs, names, start=start, end=end, constraints=constraints)
     if table is not None and table.size != len(instance):
         raise InputError(f"the table has {table.size} coils, but the matrix has {len(instance)}")
     _set(instance, "_table", table)
@@ -190,14 +221,36 @@ def from_normalised(costs: Matrix) -> Instance:
     return instance
 
 
-def with_boundaries(instance: Instance, start: int | None, end: int | None) -> Instance:
-    """The same instance with other boundary coils. The matrix is shared."""
+def altered(instance: Instance, **fields: object) -> Instance:
+    """A copy with these fields replaced by valid values, unchecked. The rest is shared."""
     copy = object.__new__(Instance)
     for name in Instance.__slots__:
-        _set(copy, name, getattr(instance, name))
-    _set(copy, "start", start)
-    _set(copy, "end", end)
+        _set(copy, name, fields.get(name, getattr(instance, name)))
+    copy.costs.flags.writeable = False
     return copy
+
+
+def with_boundaries(instance: Instance, start: int | None, end: int | None) -> Instance:
+    return altered(instance, start=start, end=end)
+
+
+def _checked(instance: Instance, constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
+    coils = Coils(len(instance), instance.names, lambda coil: coil_index(instance, coil, ""))
+    return checked(constraints, coils)
+
+
+def optional_coils(instance: Instance) -> set[int]:
+    """Those that have a skip cost."""
+    prices: Any = instance.selection.skip_cost if instance.selection else ()
+    return {coil for coil, price in enumerate(prices) if price is not None}
+
+
+def refuse_constraints(instance: Instance, what: str, remedy: str = "") -> None:
+    """For everything that would otherwise ignore them."""
+    if instance.constraints:
+        raise InputError(
+            f"{what} cannot honour the instance's constraints{remedy and f'; {remedy}'}"
+        )
 
 
 def instance_from_json(text: str | bytes, source: str) -> Instance:
@@ -209,7 +262,8 @@ def instance_from_json(text: str | bytes, source: str) -> Instance:
 
             table = table_from_fields(fields["table"])
         names, start, end = map(fields.get, ("names", "start", "end"))
-        return assemble(fields.get("costs", []), names, start, end, table)
+        constraints = stored.from_fields(fields["constraints"])
+        return assemble(fields.get("costs", []), names, start, end, table, constraints)
 
 
 def as_instance(instance: Instance | ArrayLike) -> Instance:
@@ -218,17 +272,18 @@ def as_instance(instance: Instance | ArrayLike) -> Instance:
 
 def coil_index(instance: Instance, coil: object, role: str) -> int:
     """The index of a coil given by index or name. `role` says in errors what the coil is for."""
+    place = role and f"{role}: "
     if isinstance(coil, str):
         if coil in instance._index_of:
             return instance._index_of[coil]
         hint = "" if instance.names else "; the coils have no names, so give a 0-based index"
-        raise InputError(f"{role}: no coil is named {coil!r}{hint}")
+        raise InputError(f"{place}no coil is named {coil!r}{hint}")
     if isinstance(coil, bool) or not isinstance(coil, int | numbers.Integral):
-        raise InputError(f"{role}: a coil is a 0-based index or a name, not {coil!r}")
+        raise InputError(f"{place}a coil is a 0-based index or a name, not {coil!r}")
     if not 0 <= int(coil) < len(instance):
         name = f'; an int is an index, so write "{coil}" for the coil of that name'
         raise InputError(
-            f"{role}: there is no coil {coil}; indices are 0 to {len(instance) - 1}"
+            f"{place}there is no coil {coil}; indices are 0 to {len(instance) - 1}"
             + (name if str(coil) in instance._index_of else "")
         )
     return int(coil)
@@ -260,7 +315,7 @@ def sequence_indices(
     base: int = 0,
     closed: bool = False,
 ) -> list[int]:
-    """The indices of a sequence that holds every coil once, though it may leave stock coils out.
+    """The indices of a sequence that holds every coil once, but for stock and optional coils.
 
     A `closed` one may name its first coil again at the end. Errors count positions from `base`.
     """
@@ -279,8 +334,11 @@ def sequence_indices(
                 f"{position_of[index]} and {position}"
                 + ("; only a closed tour returns to its first coil" if returns else "")
             )
-    if absent := set(range(len(instance))).difference(position_of, instance.stock):
+    spared = (*instance.stock, *optional_coils(instance))
+    if absent := set(range(len(instance))).difference(position_of, spared):
         missing = [coil_label(instance, index) for index in sorted(absent)]
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         raise InputError(f"{role} leaves out coil {', '.join(missing[:5])}{more}")
+    if not position_of:
+        raise InputError(f"{role} needs at least one coil")
     return list(position_of)

@@ -9,7 +9,7 @@ import numpy as np
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in, listing, notice
-from cglseq._sequencing.model.instance import Instance, coil_label
+from cglseq._sequencing.model.instance import Instance, coil_label, refuse_constraints
 from cglseq._sequencing.model.layout import Part
 from cglseq._sequencing.model.matrix import check_size
 
@@ -32,6 +32,9 @@ def join(pieces: Sequence[Piece]) -> tuple[Instance, list[Part], frozenset[str]]
     pieces = list(pieces)
     for index, piece in enumerate(pieces):
         with errors_in(f"campaign {piece.name}"):
+            refuse_constraints(
+                piece.instance, "a plan with a file for each campaign", "put all coils in one file"
+            )
             pieces[index] = _settled(pieces[index - 1] if index else None, piece)
     own_coils = list(map(_own_coils, pieces))
     check_size(size := sum(map(len, own_coils)))

@@ -120,9 +120,17 @@ def _pinned(instance: Instance, part: Part, side: str, coil: int) -> Part:
 
 
 def in_order(parts: Sequence[Part], sequence: Sequence[int]) -> list[Part]:
-    """The parts with their coils as `sequence` runs them."""
-    ordered, position = [], 0
-    for part in parts:
-        ordered.append(part._replace(coils=tuple(sequence[position : position + len(part.coils)])))
-        position += len(part.coils)
-    return ordered
+    """The parts with their coils as `sequence` runs them.
+
+    A coil that is in no part goes with the campaign before it or, failing that, the first one.
+    """
+    owner = {coil: index for index, part in enumerate(parts) for coil in part.coils}
+    named = [index for index, part in enumerate(parts) if part.name is not None]
+    current = next((owner[coil] for coil in sequence if owner.get(coil) in named), (*named, 0)[0])
+    runs: list[list[int]] = [[] for _ in parts]
+    for coil in sequence:
+        index = owner.get(coil, current)
+        runs[index].append(coil)
+        if parts[index].name is not None:
+            current = index
+    return [part._replace(coils=tuple(run)) for part, run in zip(parts, runs, strict=True)]

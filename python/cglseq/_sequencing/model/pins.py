@@ -13,7 +13,14 @@ import numpy as np
 
 from cglseq._base.errors import InputError
 from cglseq._sequencing.model.evaluate import evaluate_indices
-from cglseq._sequencing.model.instance import Coil, Instance, assemble, coil_index, coil_label
+from cglseq._sequencing.model.instance import (
+    Coil,
+    Instance,
+    altered,
+    coil_index,
+    coil_label,
+    optional_coils,
+)
 
 Pair = tuple[int, int]
 
@@ -61,22 +68,7 @@ def apply_pins(
     idle: Collection[int] = (),
 ) -> Pinned:
     """The problem with its pins built in. An `idle` coil is left out unless a pin makes it run."""
-    joints = _Joints(instance)
-    frozen = coil_list(instance, prefix, "prefix")
-    joints.add(frozen, "prefix")
-    for run in items_of(together, "together", "lists of coils"):
-        coils = coil_list(instance, run, "together")
-        if len(coils) < 2:
-            raise InputError(f"together: a run needs two coils or more, not {run!r:.60}")
-        joints.add(coils, "together")
-    bans = _bans(instance, forbid)
-    joints.refuse_banned(bans)
-    first = opening_coil(instance, start, frozen)
-    unused = set(idle).difference((first, end), joints.after, joints.before)
-    blocks = joints.blocks(unused)
-    joints.check_boundaries(blocks, first, "prefix" if frozen else "start", end)
-
-    full = _with_bans(instance, bans)
+    full, first, blocks = read_pins(instance, start, end, prefix, together, forbid, idle)
     heads, tails = ([block[side] for block in blocks] for side in (0, -1))
     inside = [evaluate_indices(full, block) for block in blocks if len(block) > 1]
     return Pinned(
@@ -88,6 +80,33 @@ def apply_pins(
         fixed_cost=sum(part.cost for part in inside),
         fixed_violations=sum(len(part.violations) for part in inside),
     )
+
+
+def read_pins(
+    instance: Instance,
+    start: int | None,
+    end: int | None,
+    prefix: Iterable[Coil],
+    together: Iterable[Iterable[Coil]],
+    forbid: Iterable[Iterable[Coil]],
+    idle: Collection[int],
+) -> tuple[Instance, int | None, tuple[tuple[int, ...], ...]]:
+    """The instance with the bans, the first coil, and the runs of coils that stay back to back."""
+    joints = _Joints(instance)
+    frozen = coil_list(instance, prefix, "prefix")
+    joints.add(frozen, "prefix")
+    for run in items_of(together, "together", "lists of coils"):
+        coils = coil_list(instance, run, "together")
+        if len(coils) < 2:
+            raise InputError(f"together: a run needs two coils or more, not {run!r:.60}")
+        joints.add(coils, "together")
+    bans = read_bans(instance, forbid)
+    joints.refuse_banned(bans)
+    first = opening_coil(instance, start, frozen)
+    unused = set(idle).difference((first, end), joints.after, joints.before)
+    blocks = joints.blocks(unused)
+    joints.check_boundaries(blocks, first, "prefix" if frozen else "start", end)
+    return with_bans(instance, bans), first, blocks
 
 
 def opening_coil(instance: Instance, start: int | None, prefix: Sequence[int]) -> int | None:
@@ -122,7 +141,7 @@ def coil_list(instance: Instance, coils: object, role: str, *, ordered: bool = T
     return list(indices)
 
 
-def _bans(instance: Instance, forbid: object) -> list[Pair]:
+def read_bans(instance: Instance, forbid: object) -> list[Pair]:
     bans = []
     for pair in items_of(forbid, "forbid", "(from, to) pairs"):
         coils = coil_list(instance, items_of(pair, "forbid", "(from, to) pairs"), "forbid")
@@ -132,12 +151,12 @@ def _bans(instance: Instance, forbid: object) -> list[Pair]:
     return bans
 
 
-def _with_bans(instance: Instance, bans: list[Pair]) -> Instance:
+def with_bans(instance: Instance, bans: list[Pair]) -> Instance:
     if not bans:
         return instance
     costs = instance.costs.copy()
     costs[tuple(np.array(bans).T)] = np.inf
-    return assemble(costs, instance.names, instance.start, instance.end, instance._table)
+    return altered(instance, costs=costs)
 
 
 class _Joints:
@@ -201,14 +220,15 @@ class _Joints:
         if last in self.after:
             raise _contradiction(closing, self._claim(last, self.after[last]))
         tied = next(block for block in blocks if block[-1] == last)
-        if tied[0] == first and len(blocks) > 1:
-            other = next(block[0] for block in blocks if block is not tied)
+        optional = optional_coils(self._instance).difference(self.after)
+        others = [block[0] for block in blocks if block is not tied and block[0] not in optional]
+        if tied[0] == first and others:
             pins = [source, *(self._source[pair] for pair in pairwise(tied))]
             sources = " and ".join(dict.fromkeys(pins))
             raise _contradiction(
                 closing,
                 f"by {sources} the sequence opens with {' -> '.join(map(self._label, tied))}, "
-                f"which leaves no place for {self._label(other)}",
+                f"which leaves no place for {self._label(others[0])}",
             )
 
 

@@ -1,20 +1,37 @@
 """The result of sequencing."""
 
 import operator
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
-from cglseq._base.documents import Format
+from cglseq._base.documents import Format, frozen
 from cglseq._base.run import StopReason
+from cglseq._sequencing.model.breaches import Breach
+from cglseq._sequencing.model.evaluate import Evaluation, evaluate_indices
 from cglseq._sequencing.model.instance import Instance
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-FORMAT = Format("result")
-_DERIVED = ("feasible", "gap", "report")
+FORMAT = Format(
+    "result",
+    new_fields={
+        2: {
+            "constrained": False,
+            "objective": lambda fields: fields["cost"],
+            "breaches": (),
+            "min_breaches": 0,
+            "skipped": (),
+            "starts": None,
+            "ends": None,
+            "lateness_cost": 0.0,
+            "selection_cost": 0.0,
+        }
+    },
+)
+_DERIVED = ("objective", "feasible", "gap", "report")
 
 
 class HistoryEntry(NamedTuple):
@@ -52,7 +69,7 @@ class Result:
     min_violations: int
     """Proved bound. Above 0, no feasible sequence exists."""
     lower_bound: float | None
-    """Proved bound on the best sequence's cost."""
+    """Proved bound on the best sequence's objective."""
     optimal: bool
     stop_reason: StopReason
     runtime: float
@@ -61,26 +78,48 @@ class Result:
     history: tuple[HistoryEntry, ...] = ()
     closed: bool = False
     """Whether the transition from the last coil back to the first counts."""
+    constrained: bool = False
+    """Whether the instance has constraints. If not, the fields below have their defaults."""
+    breaches: tuple[Breach, ...] = ()
+    min_breaches: int = 0
+    """Proved bound on the best sequence's breaches. Above 0, no feasible sequence exists."""
+    skipped: tuple[int, ...] = ()
+    """The coils with a skip cost that are left out."""
+    starts: tuple[float, ...] | None = None
+    """In running order; None without a clock."""
+    ends: tuple[float, ...] | None = None
+    lateness_cost: float = 0.0
+    selection_cost: float = 0.0
+    """The skip costs and run costs."""
 
     _views: ClassVar[Callable[[], Views]]
 
     @property
+    def objective(self) -> float:
+        """What is minimised: `cost`, `lateness_cost` and `selection_cost` together."""
+        return self.cost + self.lateness_cost + self.selection_cost
+
+    @property
     def feasible(self) -> bool:
-        return not self.violations
+        return not (self.violations or self.breaches)
 
     @property
     def gap(self) -> float | None:
-        """The share of `cost` that might still be saved; None if violations might be too."""
-        if self.lower_bound is None or len(self.violations) > self.min_violations:
+        """The share of `objective` that might still be saved; None if faults might be too."""
+        may_mend = (
+            len(self.violations) > self.min_violations or len(self.breaches) > self.min_breaches
+        )
+        if self.lower_bound is None or may_mend:
             return None
-        return max(self.cost - self.lower_bound, 0.0) / self.cost if self.cost else 0.0
+        objective = self.objective
+        return max(objective - self.lower_bound, 0.0) / objective if objective else 0.0
 
     def __repr__(self) -> str:
         verdict = "optimal" if self.optimal else f"stopped: {self.stop_reason}"
-        return (
-            f"{type(self).__name__}({len(self.sequence)} coils, cost {self.cost:.10g}, "
-            f"{len(self.violations)} violations, {verdict})"
-        )
+        figures = f"cost {self.cost:.10g}, {len(self.violations)} violations"
+        if self.constrained:
+            figures = f"objective {self.objective:.10g}, {figures}, {len(self.breaches)} breaches"
+        return f"{type(self).__name__}({len(self.sequence)} coils, {figures}, {verdict})"
 
     def _repr_html_(self) -> str:
         return Result._views().result_html(self)
@@ -94,7 +133,9 @@ class Result:
 
     def _to_fields(self) -> dict[str, Any]:
         history = [entry._asdict() for entry in self.history]
-        return {**vars(self), "feasible": self.feasible, "gap": self.gap, "history": history}
+        derived = {"objective": self.objective, "feasible": self.feasible, "gap": self.gap}
+        breaches = [asdict(breach) for breach in self.breaches]
+        return {**vars(self), **derived, "history": history, "breaches": breaches}
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> dict[str, Any]:
@@ -105,6 +146,8 @@ class Result:
             "names": None if fields["names"] is None else tuple(fields["names"]),
             "violations": tuple((first, second) for first, second in fields["violations"]),
             "history": tuple(HistoryEntry(**entry) for entry in fields["history"]),
+            "breaches": tuple(Breach(**frozen(breach)) for breach in fields["breaches"]),
+            **{key: frozen(fields[key]) for key in ("skipped", "starts", "ends")},
         }
 
     def to_json(self) -> str:
@@ -116,3 +159,20 @@ class Result:
         """The result that `to_json` wrote."""
         with FORMAT.reading(text, "result") as fields:
             return cls(**cls._from_fields(fields))
+
+
+def measured_fields(
+    instance: Instance, sequence: Sequence[int], evaluation: Evaluation | None = None
+) -> dict[str, Any]:
+    """The fields of a result that the checker supplies."""
+    return {
+        "sequence": tuple(sequence),
+        "names": instance.names and tuple(map(instance.names.__getitem__, sequence)),
+        "constrained": bool(instance.constraints),
+        **vars(evaluation or evaluate_indices(instance, sequence)),
+    }
+
+
+def standing(result: Result) -> tuple[int, int, float]:
+    """Less is better."""
+    return len(result.violations), len(result.breaches), result.objective

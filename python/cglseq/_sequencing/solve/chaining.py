@@ -7,23 +7,26 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from cglseq._base.errors import InputError
 from cglseq._base.notices import listing, notice
 from cglseq._base.run import CancelEvent, ProgressCallback, Run
 from cglseq._core.campaigns import solve_chain
 from cglseq._core.sequencing import Outcome
 from cglseq._sequencing.model.chain_result import CampaignResult, ChainResult, Link
-from cglseq._sequencing.model.evaluate import evaluate_indices
+from cglseq._sequencing.model.evaluate import evaluate_indices, transitions_of
 from cglseq._sequencing.model.instance import Coil, Instance, boundary_indices
 from cglseq._sequencing.model.layout import Campaigns, Part, in_order, lay_out, opened_by
 from cglseq._sequencing.model.pins import coil_list, items_of, opening_coil
 from cglseq._sequencing.model.plan import Plan, instance_of, planned
-from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.model.problem import broken_pin, chained_problem
+from cglseq._sequencing.model.result import Result, measured_fields
+from cglseq._sequencing.model.traps import notice_indices, notice_odd_costs
+from cglseq._sequencing.solve.constrained import solve_problem
 from cglseq._sequencing.solve.outcomes import (
     checked_result,
     expanded,
     finished,
     measure_hidden,
-    measured,
 )
 from cglseq._sequencing.solve.pinned import Contracted, contract
 
@@ -52,7 +55,8 @@ def chain(
 
     Campaigns never interleave. A coil that is in none of them does not run, unless it is `start`
     or `end`. `prefix`, `together`, `forbid`, the limits, `gap`, `target`, `stall` and
-    `progress` are those of `solve`.
+    `progress` are those of `solve`. Constraints hold over the whole run, and an optional coil that
+    is in no campaign may run anywhere.
 
     Args:
         instance: An `Instance`, a matrix of all the coils, or a `Plan`, which sets the next five.
@@ -79,6 +83,30 @@ def chain(
     )
     plan = instance if isinstance(instance, Plan) else None
     instance = instance_of(instance)
+    options: dict[str, Any] = {"start": start, "end": end, "first": first, "last": last}
+    options |= {"prefix": prefix, "together": together, "forbid": forbid}
+    notice_indices(instance, **options)
+    result = chain_in(run, instance, campaigns, plan=plan, **options)
+    notice_odd_costs(instance, result.sequence, result.cost)
+    return finished(run, result)
+
+
+def chain_in(
+    run: Run,
+    instance: Instance,
+    campaigns: Campaigns | None,
+    *,
+    start: Coil | None,
+    end: Coil | None,
+    first: Iterable[Coil | None] = (),
+    last: Iterable[Coil | None] = (),
+    prefix: Iterable[Coil],
+    together: Iterable[Iterable[Coil]],
+    forbid: Iterable[tuple[Coil, Coil]],
+    plan: Plan | None = None,
+    hint: Sequence[int] | None = None,
+) -> ChainResult:
+    """`chain` within a run that it does not end. With constraints, it starts from the `hint`."""
     frozen = coil_list(instance, prefix, "prefix")
     runs = items_of(together, "together", "lists of coils")
     bans = items_of(forbid, "forbid", "(from, to) pairs")
@@ -90,6 +118,11 @@ def chain(
         ends = {"start": start, "end": end, "first": first, "last": last}
         instance, parts = planned(plan, campaigns=campaigns, **ends)
         parts = opened_by(instance, parts, frozen[0]) if frozen else parts
+    if instance.constraints:
+        problem = chained_problem(instance, parts, frozen, runs, bans)
+        if hint is not None and (pin := broken_pin(problem, hint)):
+            raise InputError(f"the sequence to start from breaks a pin: {pin}")
+        return by_campaign(problem.instance, parts, solve_problem(problem, run, initial=hint)[0])
     unchecked = [part.name for part in parts if plan and part.name and part.name in plan.unchecked]
     if frozen or runs or bans:
         contracted = contract(instance, parts, frozen, runs, bans)
@@ -101,7 +134,7 @@ def chain(
             f"the link to campaign {listing(unchecked)} is unchecked: no file has its cost, so the "
             "total and the verdict leave it out"
         )
-    return finished(run, result)
+    return result
 
 
 def solve_parts(
@@ -112,11 +145,23 @@ def solve_parts(
     unchecked: Collection[str] = (),
 ) -> ChainResult:
     """Takes `share` of the time left. The links to the `unchecked` campaigns are placeholders."""
+    if instance.constraints:
+        return by_campaign(instance, parts, solve_constrained_parts(instance, parts, run, share))
     specs = [part.spec for part in parts]
     outcome, baseline = solve_chain(
         instance.costs, specs, run.seed, run.threads, share, run.control
     )
-    return _by_campaign(instance, parts, plain_result(instance, outcome, run), baseline, unchecked)
+    return by_campaign(instance, parts, plain_result(instance, outcome, run), baseline, unchecked)
+
+
+def solve_constrained_parts(
+    instance: Instance, parts: Sequence[Part], run: Run, share: float
+) -> Result:
+    problem = chained_problem(instance, parts)
+    if share == 1:
+        return solve_problem(problem, run)[0]
+    with run.part(share * max(run.time_limit - run.elapsed, 0.0)) as part:
+        return solve_problem(problem, part)[0]
 
 
 def _solve_contracted(
@@ -137,19 +182,34 @@ def _solve_contracted(
     if seen.baseline_cost is not None and seen.baseline_violations is not None:
         hidden = len(whole.violations) - len(seen.violations)
         baseline = seen.baseline_violations + hidden, seen.baseline_cost + whole.cost - seen.cost
-    return _by_campaign(contracted.full, parts, whole, baseline, unchecked)
+    return by_campaign(contracted.full, parts, whole, baseline, unchecked)
 
 
-def _by_campaign(
+def remeasured(instance: Instance, result: Result) -> Result:
+    """The result's sequence as it fares in another instance of the same coils. Proofs are stale."""
+    whole = dataclasses.replace(result, **measured_fields(instance, result.sequence))
+    if not isinstance(result, ChainResult):
+        return whole
+    parts = [Part(campaign.name, campaign.sequence) for campaign in result.campaigns]
+    members = {coil for part in parts for coil in part.coils}
+    before, after = (
+        [Part(None, [c])] * (c not in members) for c in (whole.sequence[0], whole.sequence[-1])
+    )
+    return by_campaign(instance, [*before, *parts, *after], whole)
+
+
+def by_campaign(
     instance: Instance,
     parts: Sequence[Part],
     whole: Result,
-    baseline: tuple[int, float] | None,
+    baseline: tuple[int, float] | None = None,
     unchecked: Collection[str] = (),
 ) -> ChainResult:
     campaigns: list[CampaignResult] = []
     previous = None
     for name, coils, *_ in in_order(parts, whole.sequence):
+        if not coils:
+            continue
         if name is not None:
             campaigns.append(_campaign(instance, name, coils, previous, name in unchecked))
         previous = coils[-1]
@@ -181,4 +241,13 @@ def _campaign(
         cost = instance.costs.item(previous, coils[0])
         link = "unchecked" if unchecked else "forbidden" if cost == math.inf else "allowed"
     link_cost = cost if link == "allowed" else None
-    return CampaignResult(name=name, link=link, link_cost=link_cost, **measured(instance, coils))
+    inside, violations = transitions_of(instance, coils)
+    return CampaignResult(
+        name=name,
+        sequence=tuple(coils),
+        names=instance.names and tuple(instance.names[coil] for coil in coils),
+        cost=inside,
+        violations=violations,
+        link=link,
+        link_cost=link_cost,
+    )

@@ -11,6 +11,7 @@ from cglseq._sequencing.model.instance import (
     Instance,
     as_instance,
     boundary_indices,
+    refuse_constraints,
     sequence_indices,
 )
 from cglseq._sequencing.model.result import Result
@@ -45,6 +46,7 @@ def reconstruct_intervals(
         cancel=cancel,
     )
     instance = as_instance(instance)
+    refuse_constraints(instance, "Interval Reconstruction", "give the sequence to solve as initial")
     first, last = boundary_indices(instance, start, end)
     order = sequence_indices(instance, sequence, "sequence")
     if first not in (None, order[0]):

@@ -3,14 +3,14 @@
 import dataclasses
 import math
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from cglseq._base.errors import InternalError
 from cglseq._base.run import Progress, Run
 from cglseq._core.sequencing import Outcome
 from cglseq._sequencing.model.evaluate import Evaluation, evaluate_indices
 from cglseq._sequencing.model.instance import Instance
-from cglseq._sequencing.model.result import HistoryEntry, Result
+from cglseq._sequencing.model.result import HistoryEntry, Result, measured_fields
 
 # Sums in another order round differently, and a chain's proof may leave a share of 1e-8.
 _COST_TOLERANCE = 1e-9
@@ -20,7 +20,7 @@ _Result = TypeVar("_Result", bound=Result)
 
 def checked_result(instance: Instance, outcome: Outcome, method: str, run: Run) -> Result:
     """The outcome as a result. Raises `InternalError` if the checker contradicts it."""
-    fields = measured(instance, outcome.sequence)
+    fields = measured_fields(instance, outcome.sequence)
     cost, violations = fields["cost"], len(fields["violations"])
     if outcome.score is not None:
         confirm("count of violations", outcome.score[0], violations)
@@ -63,22 +63,11 @@ def _contradiction(claim: str, found: float) -> InternalError:
     return InternalError(f"a bug in cglseq: {claim}, but the checker finds {found!r}")
 
 
-def measured(instance: Instance, sequence: Sequence[int], closed: bool = False) -> dict[str, Any]:
-    """The fields of a result that the checker supplies."""
-    evaluation = evaluate_indices(instance, sequence, closed)
-    return {
-        "sequence": tuple(sequence),
-        "names": instance.names and tuple(map(instance.names.__getitem__, sequence)),
-        "cost": evaluation.cost,
-        "violations": evaluation.violations,
-    }
-
-
 def expanded(
     seen: _Result, instance: Instance, sequence: Sequence[int], run: Run, closed: bool = False
 ) -> _Result:
     """The result for a reduced instance, as one for `sequence` in the whole `instance`."""
-    fields = measured(instance, sequence, closed)
+    fields = measured_fields(instance, sequence, evaluate_indices(instance, sequence, closed))
     # What the reduction hid from the method is the same in every sequence.
     cost, violations = fields["cost"] - seen.cost, len(fields["violations"]) - len(seen.violations)
     bound = seen.lower_bound
@@ -105,7 +94,8 @@ def finished(run: Run, result: _Result, iterations: int | None = None) -> _Resul
     """Ends the run. By default, the iterations are those up to the last improvement."""
     if iterations is None:
         iterations = result.history[-1].iteration if result.history else 0
-    figures = (iterations, result.cost, len(result.violations), result.lower_bound)
+    faults = len(result.violations) + len(result.breaches)
+    figures = (iterations, result.objective, faults, result.lower_bound)
     return run.finish(result, Progress(result.runtime, *figures))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -15,12 +16,16 @@ from cglseq._sequencing.model.instance import (
     Instance,
     as_instance,
     boundary_indices,
+    optional_coils,
+    refuse_constraints,
     sequence_indices,
 )
 from cglseq._sequencing.model.pins import Pinned, apply_pins
+from cglseq._sequencing.model.problem import broken_pin, pinned_problem
 from cglseq._sequencing.model.result import Result
 from cglseq._sequencing.model.traps import notice_campaigns, notice_indices, notice_odd_costs
 from cglseq._sequencing.solve.closed import OpenedTour, open_tour
+from cglseq._sequencing.solve.constrained import solve_problem
 from cglseq._sequencing.solve.outcomes import checked_result, expanded, finished, measure_hidden
 
 _OWN_METHODS = ("auto", "exact", "local")
@@ -50,9 +55,10 @@ def solve(
     together: Iterable[Iterable[Coil]] = _NO_PINS,
     forbid: Iterable[tuple[Coil, Coil]] = _NO_PINS,
 ) -> Result:
-    """Orders the coils: fewest forbidden transitions first, then lowest cost.
+    """Orders the coils: fewest forbidden transitions first, then fewest breaches, then lowest cost.
 
-    The instance's stock coils are left out, unless a boundary, a pin or `initial` names them.
+    With constraints, the cost that counts is the result's `objective`. The instance's stock coils
+    are left out, unless a boundary, a pin or `initial` names them, or they have a skip cost.
 
     Args:
         instance: An `Instance`, or a matrix as an array, nested list or DataFrame.
@@ -77,7 +83,7 @@ def solve(
         forbid: Further forbidden `(from, to)` transitions.
 
     Raises:
-        InputError: The matrix or an option is not valid.
+        InputError: The matrix or an option is not valid, or cannot honour the constraints.
         Interrupted: On Ctrl-C. Its `result` is the best so far.
     """
     run = Run(
@@ -103,17 +109,49 @@ def solve(
         together=together,
         forbid=forbid,
     )
+    pins: dict[str, Any] = {"prefix": prefix, "together": together, "forbid": forbid}
+    result, iterations = solve_in(
+        run, instance, start, end, initial, method=method, params=params, closed=closed, **pins
+    )
+    notice_odd_costs(instance, result.sequence, result.cost)
+    return finished(run, result, iterations)
+
+
+def solve_in(
+    run: Run,
+    instance: Instance,
+    start: Coil | None,
+    end: Coil | None,
+    initial: Iterable[Coil] | None,
+    *,
+    method: str = "auto",
+    params: object = None,
+    closed: bool = False,
+    **pins: Any,
+) -> tuple[Result, int]:
+    """`solve` within a run that it does not end. Gives the iterations too."""
+    if method not in _OWN_METHODS:
+        refuse_constraints(instance, f"the method {method!r}", "auto, exact and local can")
+    elif params is not None:
+        raise InputError(f"params set the published methods; the method {method!r} has none")
+    if method == "local" and run.time_limit == math.inf and run.iterations is None:
+        raise InputError("the method 'local' needs a time_limit or iterations")
+    if closed:
+        refuse_constraints(instance, "a closed tour")
     first, last = boundary_indices(instance, start, end, closed=closed)
     order = None
     if initial is not None:
         order = sequence_indices(instance, initial, "initial", closed=closed)
+    idle = set(instance.stock).difference(order or (), optional_coils(instance))
+    if instance.constraints:
+        problem = pinned_problem(instance, first, last, idle, **pins)
+        if order is not None and (pin := broken_pin(problem, order)):
+            raise InputError(f"initial breaks a pin: {pin}")
+        return solve_problem(problem, run, method, order)
     solved = instance
     reductions: list[Pinned | OpenedTour] = []
-    if instance.stock or not all(pin is _NO_PINS for pin in (prefix, together, forbid)):
-        idle = set(instance.stock).difference(order or ())
-        pinned = apply_pins(
-            instance, first, last, prefix=prefix, together=together, forbid=forbid, idle=idle
-        )
+    if instance.stock or not all(pin is _NO_PINS for pin in pins.values()):
+        pinned = apply_pins(instance, first, last, idle=idle, **pins)
         reductions.append(pinned)
         instance, solved, first, last = pinned.full, pinned.instance, pinned.start, pinned.end
         order = order and pinned.reduce(order)
@@ -138,8 +176,7 @@ def solve(
     result = checked_result(solved, outcome, method, run)
     if reductions or closed:
         result = expanded(result, instance, expand(outcome.sequence), run, bool(closed))
-    notice_odd_costs(instance, result.sequence, result.cost)
-    return finished(run, result, outcome.iterations)
+    return result, outcome.iterations
 
 
 def _check_boundaries(order: list[int], first: int | None, last: int | None) -> None:
@@ -163,10 +200,6 @@ def _run_method(
         from cglseq._sequencing.solve.published.methods import run_published
 
         return run_published(instance, first, last, method, params, initial, run)
-    if params is not None:
-        raise InputError(f"params set the published methods; the method {method!r} has none")
-    if method == "local" and run.time_limit == math.inf and run.iterations is None:
-        raise InputError("the method 'local' needs a time_limit or iterations")
     return sequencing.solve(
         instance.costs,
         (first, last),
