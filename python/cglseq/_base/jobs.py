@@ -1,95 +1,131 @@
 """Runs independent jobs on any executor, so that one failure costs one result."""
 
-import contextlib
 import queue
-import sys
-import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from itertools import islice
-from typing import Any, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from cglseq._base.errors import InputError
-from cglseq._base.options import thread_count
+from cglseq._base.executors import Dask, Threads
 from cglseq._base.run import CancelEvent
+from cglseq._base.stop_signals import StopEvent, StopFile
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
 _POLL_SECONDS = 0.02
 _MOST_PENDING = 1024
-_FEWEST_PENDING = 8
+# Executors hold a copy of each job that waits, so large ones are handed over a few at a time.
 _PENDING_BYTES = 2**30
+_FEWEST_PENDING = 8
+_SMALL_BYTES = 2**18
 
 
-class DaskClient(Protocol):
-    """A `dask.distributed.Client`."""
+class _Job(NamedTuple, Generic[_Key]):
+    number: int
+    key: _Key
+    content: object
+    size: int
 
-    def get_executor(self, **options: Any) -> Executor: ...
+    @property
+    def size_class(self) -> int:
+        """Jobs within a factor of four in size share one allowance of memory."""
+        return (self.size // _SMALL_BYTES).bit_length() // 2
 
 
-@contextlib.contextmanager
-def opened(executor: Executor | DaskClient | None) -> Iterator[Executor]:
-    """The caller's executor, which stays open, or else one thread a core."""
-    distributed = sys.modules.get("distributed")
-    if executor is None:
-        with ThreadPoolExecutor(thread_count(None)) as pool:
-            yield pool
-    elif isinstance(executor, Executor):
-        yield executor
-    elif distributed is not None and isinstance(executor, distributed.Client):
-        # Impure, or Dask would hash every matrix and merge jobs that look alike.
-        yield executor.get_executor(pure=False)
-    else:
-        raise InputError(
-            f"executor must be a concurrent.futures.Executor or a Dask Client, not {executor!r:.60}"
-        )
+class _Backlog(Generic[_Key]):
+    """Gives jobs out in order, but one that must wait for memory holds up no others."""
+
+    def __init__(self, jobs: Iterable[tuple[_Key, object, int]]) -> None:
+        self._waiting: dict[int, deque[_Job[_Key]]] = defaultdict(deque)
+        self._out: Counter[int] = Counter()
+        for number, entry in enumerate(jobs):
+            job = _Job(number, *entry)
+            self._waiting[job.size_class].append(job)
+
+    def take(self) -> _Job[_Key] | None:
+        heads = (jobs[0] for jobs in self._waiting.values() if jobs)
+        job = min(filter(self._has_room, heads), default=None)
+        if job is not None:
+            self._waiting[job.size_class].popleft()
+            self._out[job.size_class] += 1
+        return job
+
+    def _has_room(self, job: _Job[_Key]) -> bool:
+        out = self._out[job.size_class]
+        return out < _FEWEST_PENDING or (out + 1) * job.size <= _PENDING_BYTES
+
+    def release(self, job: _Job[_Key]) -> None:
+        self._out[job.size_class] -= 1
+
+
+class _NotStarted(CancelledError):
+    """The batch had been stopped when a worker took this job."""
 
 
 def completed(
     executor: Executor,
-    work: Callable[[Any, CancelEvent | None], _Value],
-    jobs: Iterable[tuple[_Key, object]],
+    work: Callable[[Any, CancelEvent], _Value],
+    jobs: Iterable[tuple[_Key, object, int]],
     *,
-    job_bytes: int,
     cancel: CancelEvent | None = None,
 ) -> Generator[tuple[_Key, _Value | BaseException], None, None]:
     """Yields each job's key with `work(job, stop)` or its exception, as jobs end.
 
-    After Ctrl-C or `cancel`, no more jobs start. Those that run on threads of this process are
-    stopped through `stop`, and still yielded. Ctrl-C is then raised again.
+    `jobs` holds each job's key, the job, and its size in bytes. After Ctrl-C or `cancel`, no more
+    jobs start, and those that run on this machine are stopped through `stop`. Those on threads of
+    this process are still yielded. Ctrl-C is then raised again.
     """
-    stop = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
-    # Executors hold a copy of each job that waits, so large ones are handed over a few at a time.
-    window = min(max(_PENDING_BYTES // max(job_bytes, 1), _FEWEST_PENDING), _MOST_PENDING)
-    waiting = iter(jobs)
-    pending: dict[Future[_Value], _Key] = {}
+    on_threads = isinstance(executor, Threads | ThreadPoolExecutor)
+    stop = StopEvent(cancel) if on_threads else StopFile()
+    backlog = _Backlog(jobs)
+    pending: dict[Future[_Value], _Job[_Key]] = {}
     ended: queue.SimpleQueue[Future[_Value]] = queue.SimpleQueue()
     interruption = None
     try:
         while cancel is None or not cancel.is_set():
-            for key, job in islice(waiting, window - len(pending)):
-                future = _submit(executor, work, job, stop)
-                pending[future] = key
+            most = executor.most_pending() if isinstance(executor, Dask) else _MOST_PENDING
+            if ended.empty() and len(pending) < most and (job := backlog.take()):
+                future = _submit(executor, _unless_stopped, work, job.content, stop)
+                pending[future] = job
                 future.add_done_callback(ended.put)
+                continue
             if not pending:
                 break
             try:
                 future = ended.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
-            yield pending.pop(future), _outcome(future)
+            backlog.release(job := pending.pop(future))
+            if not isinstance(outcome := _outcome(future), _NotStarted):
+                yield job.key, outcome
     except KeyboardInterrupt as error:
         interruption = error
     finally:
-        for future in pending:
-            future.cancel()
-        if stop is not None:
-            stop.set()
-    for future, key in pending.items():
-        if not future.cancelled() and (stop is not None or future.done()):
-            yield key, _outcome(future)
+        if pending:
+            stop.set(pending)
+            _cancel(executor, pending)
+    for future, job in pending.items():
+        is_heard = not future.cancelled() and (on_threads or future.done())
+        if is_heard and not isinstance(outcome := _outcome(future), _NotStarted):
+            yield job.key, outcome
     if interruption is not None:
         raise interruption
+
+
+def _unless_stopped(
+    work: Callable[[Any, CancelEvent], _Value], job: object, stop: CancelEvent
+) -> _Value:
+    if stop.is_set():
+        raise _NotStarted
+    return work(job, stop)
+
+
+def _cancel(executor: Executor, futures: Iterable[Future[Any]]) -> None:
+    if isinstance(executor, Dask):
+        executor.cancel_all()
+    else:
+        for future in futures:
+            future.cancel()
 
 
 def _submit(executor: Executor, work: Callable[..., _Value], *arguments: object) -> Future[_Value]:

@@ -86,7 +86,7 @@ class Run:
         def poll(state: tuple[int, float | None, int, float | None] | None) -> bool:
             if progress is not None:
                 progress(Progress(time.perf_counter() - started, *(state or (0, None, 0, None))))
-            return cancel is not None and cancel.is_set()
+            return cancel is not None and bool(cancel.is_set())
 
         watched = progress is not None or cancel is not None
         self.control = Control(self.time_limit, poll if watched else None)

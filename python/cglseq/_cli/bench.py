@@ -5,17 +5,17 @@ import contextlib
 import logging
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from pathlib import Path
 
 from tqdm import tqdm
 
 from cglseq import bench
 from cglseq._base.errors import InputError, Interrupted
-from cglseq._base.jobs import DaskClient
+from cglseq._base.executors import DaskClient, Threads
 from cglseq._base.notices import errors_in
 from cglseq._base.options import MAX_THREADS, thread_count, whole_number
-from cglseq._cli.common import FEASIBLE, INTERNAL_ERROR, INTERRUPTED, check_output
+from cglseq._cli.common import FEASIBLE, INTERNAL_ERROR, INTERRUPTED, add_outputs, check_output
 from cglseq._cli.inputs import (
     add_boundary_options,
     add_input_options,
@@ -45,14 +45,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group().add_argument
     where("--jobs", type=int, metavar="N", help="runs at a time (default: as the cores allow)")
     where("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("-o", "--output", metavar="CSV", help="one row a run; an existing file is resumed")
+    add_outputs(parser, "a .csv file with one row a run; one that exists is resumed")
     add("--json", action="store_true", help="print the summary as JSON and nothing else")
     parser.set_defaults(run=_run)
 
 
 def _run(arguments: argparse.Namespace) -> int:
     files = list(dict.fromkeys([arguments.file, *arguments.more_files]))
-    check_output(arguments.output, [".csv"], [*files, arguments.config, arguments.rules])
+    for output in arguments.output:
+        check_output(output, [".csv"], [*files, arguments.config, arguments.rules])
     stems = [Path(file).stem for file in files]
     names = stems if len(set(stems)) == len(stems) else files
     instances = {name: _load(file, arguments) for name, file in zip(names, files, strict=True)}
@@ -105,8 +106,8 @@ def _executor(
     if arguments.scheduler is not None:
         return _connected(arguments.scheduler)
     if arguments.jobs is not None:
-        return ThreadPoolExecutor(whole_number("--jobs", arguments.jobs, 1, MAX_THREADS))
-    return ThreadPoolExecutor(max(thread_count(None) // thread_count(arguments.threads), 1))
+        return Threads(whole_number("--jobs", arguments.jobs, 1, MAX_THREADS))
+    return Threads(max(thread_count(None) // thread_count(arguments.threads), 1))
 
 
 @contextlib.contextmanager

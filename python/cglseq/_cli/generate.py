@@ -18,7 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--campaigns", type=int, default=1, metavar="N", help="default: 1")
     add("--stock", type=int, default=0, metavar="N", help="add coils that need not run")
     add_outputs(parser, f"{', '.join(EXTENSIONS)} (default: print the matrix)")
-    add("--write-rules", metavar="TOML", help="write the rules here, and a coil table to OUT")
+    what = "write the rules here, and a coil table to OUT"
+    add("--write-rules", action="append", default=[], metavar="TOML", help=what)
     add("--json", action="store_true", help="print the instance as JSON and nothing else")
     parser.set_defaults(run=_run)
 
@@ -34,7 +35,8 @@ def _run(arguments: argparse.Namespace) -> int:
                 f"{output}: a workbook holds a coil table; add --write-rules line.toml"
             )
         check_output(output, TABLE_EXTENSIONS if rules else EXTENSIONS)
-    check_output(rules, (".toml",))
+    for path in rules:
+        check_output(path, (".toml",))
     keeps_roles = rules or (set(extensions) == {".json"} if outputs else arguments.json)
     if (arguments.campaigns > 1 or arguments.stock > 0) and not keeps_roles:
         raise InputError(
@@ -50,16 +52,20 @@ def _run(arguments: argparse.Namespace) -> int:
     if rules:
         columns = instance.columns
         tables = {"Coils": [list(columns), *zip(*columns.values(), strict=True)]}
-        write_atomically(rules, rules_text())
-        write_each(outputs, lambda path: write_tables(path, tables))
+        write_each(
+            [*outputs, *rules],
+            lambda path: (
+                write_atomically(path, rules_text())
+                if path in rules
+                else write_tables(path, tables)
+            ),
+        )
     else:
         write_each(outputs, lambda path: write(instance, path))
     if arguments.json:
         print(instance.to_json())
     elif outputs:
-        print(
-            f"Wrote {', '.join(outputs)}{f' and {rules}' if rules else ''}: {instance._summary()}"
-        )
+        print(f"Wrote {', '.join([*outputs, *rules])}: {instance._summary()}")
     else:
         print(matrix_text(instance), end="")
     return FEASIBLE

@@ -5,6 +5,7 @@ import dataclasses
 import hashlib
 import json
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, NamedTuple
@@ -13,11 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cglseq._base.errors import InputError, Interrupted
-from cglseq._base.jobs import DaskClient, completed, opened
+from cglseq._base.executors import DaskClient, opened
+from cglseq._base.jobs import completed
 from cglseq._base.notices import errors_in
 from cglseq._base.options import one_of, real_number, whole_number
 from cglseq._base.run import CancelEvent, Progress, Run
-from cglseq._files.files import FilePath
+from cglseq._files.files import FilePath, as_path
 from cglseq._files.params import resolve_params
 from cglseq._sequencing.model.constraints.renumbered import renumbered
 from cglseq._sequencing.model.constraints.stored import to_fields
@@ -52,7 +54,7 @@ def run(
     threads: int = 1,
     params: object = None,
     proof_time_limit: float = 10.0,
-    output: FilePath | None = None,
+    output: FilePath | list[FilePath] | None = None,
     executor: Executor | DaskClient | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> list[Record]:
@@ -67,8 +69,8 @@ def run(
         threads: The threads of each run.
         params: Parameters of the published methods, as for `solve`.
         proof_time_limit: Seconds for proving each instance's optimum; 0 for no proofs.
-        output: A CSV file that gets a row as each run ends. Runs already in it are not repeated,
-            unless they failed.
+        output: A CSV file, or a list of them, that gets a row as each run ends. Runs already in it
+            are not repeated, unless they failed.
         executor: As for `solve_many`.
         progress: Called with the number of runs ended and of all runs.
 
@@ -87,31 +89,26 @@ def run(
     proof_time_limit = real_number("proof_time_limit", proof_time_limit)
     report = progress or (lambda ended, total: None)
 
+    paths = output if isinstance(output, list) else [] if output is None else [output]
+    outputs = list({os.path.realpath(as_path(path)): path for path in paths}.values())
     ended: dict[str, Record] = {}
     try:
         with opened(executor) as pool:
-            if output is not None:
-                kept = [r for r in read_records(output) if not (r.error and r.run_id in plan)]
-                write_records(output, kept)
-                for record in (record for record in kept if record.run_id in plan):
-                    name = plan[record.run_id].record.instance  # CSV may have respelt it.
-                    ended[record.run_id] = dataclasses.replace(record, instance=name)
+            ended |= _resumed(outputs, plan)
             report(len(ended), len(plan))
             jobs = {run_id: job for run_id, job in plan.items() if run_id not in ended}
-            size = max(job.instance.costs.nbytes for job in plan.values())
             optima = {r.instance: r.optimum for r in ended.values() if r.optimum is not None}
-            optima |= _prove(pool, jobs.values(), optima, proof_time_limit, size)
-            with contextlib.closing(
-                completed(pool, _run_job, jobs.items(), job_bytes=size)
-            ) as ends:
+            optima |= _prove(pool, jobs.values(), optima, proof_time_limit)
+            sized = [(run_id, job, job.instance.costs.nbytes) for run_id, job in jobs.items()]
+            with contextlib.closing(completed(pool, _run_job, sized)) as ends:
                 for run_id, outcome in ends:
                     if isinstance(outcome, KeyboardInterrupt) or outcome is None:
                         continue
                     if isinstance(outcome, BaseException):
                         outcome = _failure(plan[run_id].record, outcome)
                     record = dataclasses.replace(outcome, optimum=optima.get(outcome.instance))
-                    if output is not None:
-                        append_record(output, record)
+                    for path in outputs:
+                        append_record(path, record)
                     ended[run_id] = record
                     report(len(ended), len(plan))
     except KeyboardInterrupt:
@@ -119,6 +116,23 @@ def run(
     if len(ended) < len(plan):  # Ctrl-C reached a worker process alone.
         raise Interrupted([ended[run_id] for run_id in plan if run_id in ended])
     return [ended[run_id] for run_id in plan]
+
+
+def _resumed(outputs: list[FilePath], plan: Mapping[str, _Job]) -> dict[str, Record]:
+    """The planned runs that one of the files holds. Each file gets those that it lacks."""
+    kept = [
+        [record for record in read_records(path) if not (record.error and record.run_id in plan)]
+        for path in outputs
+    ]
+    found = {record.run_id: record for rows in kept for record in rows if record.run_id in plan}
+    for path, rows in zip(outputs, kept, strict=True):
+        own = {record.run_id for record in rows}
+        write_records(path, [*rows, *(found[run_id] for run_id in found if run_id not in own)])
+    # CSV may have respelt an instance's name.
+    return {
+        run_id: dataclasses.replace(record, instance=plan[run_id].record.instance)
+        for run_id, record in found.items()
+    }
 
 
 def _plan(
@@ -173,12 +187,14 @@ def _plan(
 
 
 def _prove(
-    pool: Executor, jobs: Iterable[_Job], known: Iterable[str], time_limit: float, size: int
+    pool: Executor, jobs: Iterable[_Job], known: Iterable[str], time_limit: float
 ) -> dict[str, float]:
     """The optima that the jobs need and that can be proved in time."""
     needed = {job.record.instance: (job.instance, time_limit) for job in jobs if time_limit}
-    proofs = [(name, proof) for name, proof in needed.items() if name not in known]
-    outcomes = completed(pool, _optimum, proofs, job_bytes=size)
+    proofs = [
+        (name, proof, proof[0].costs.nbytes) for name, proof in needed.items() if name not in known
+    ]
+    outcomes = completed(pool, _optimum, proofs)
     return {name: outcome for name, outcome in outcomes if isinstance(outcome, float)}
 
 

@@ -9,6 +9,8 @@ use cglseq_core::goals::{Goal, Goals, Measure};
 use cglseq_core::profile::Profile;
 use pyo3::prelude::*;
 
+use crate::callback;
+
 pyo3::import_exception!(cglseq._base.errors, InternalError);
 
 #[derive(Default)]
@@ -140,7 +142,7 @@ impl Control {
         let answer = py.check_signals().and_then(|()| match &self.poll {
             Some(poll) => {
                 let fields = progress.map(|p| (p.iteration, p.best, p.violations, p.lower_bound));
-                poll.bind(py).call1((fields,))?.is_truthy()
+                callback::call(poll.bind(py), &(fields,).into_pyobject(py)?)?.is_truthy()
             }
             None => Ok(false),
         });

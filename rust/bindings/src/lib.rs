@@ -1,5 +1,6 @@
 //! The extension module `cglseq._core`. Each file converts, calls and maps errors for one topic.
 
+mod callback;
 mod campaigns;
 mod casting;
 mod control;

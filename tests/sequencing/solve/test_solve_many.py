@@ -9,6 +9,7 @@ import pytest
 
 import cglseq
 from cglseq import InputError, Result, solve_many
+from support.batches import cancelled_once_busy
 
 COSTS = np.random.default_rng(0).integers(1, 99, (12, 12))
 ENDLESS = {"instance": COSTS, "method": "as", "time_limit": 1000}
@@ -61,6 +62,25 @@ def test_a_job_that_cannot_be_sent_fails_alone(cluster):
         unsent, solved = solve_many(jobs, executor=client)
     assert isinstance(unsent, Exception)
     assert solved.optimal
+
+
+@pytest.mark.parametrize("as_executor", [False, True])
+def test_cancelling_on_dask_is_one_message(cluster, tmp_path, monkeypatch, as_executor):
+    with cluster.get_client() as client:
+        calls = []
+        for name in ("submit", "cancel"):
+            real = getattr(client, name)
+
+            def counted(*given, name=name, real=real, **options):
+                calls.append(name)
+                return real(*given, **options)
+
+            monkeypatch.setattr(client, name, counted)
+        executor = client.get_executor() if as_executor else client
+        cancelled_once_busy(executor, 2, 1000, tmp_path)
+        assert calls.count("cancel") == 1 and calls.count("submit") < 100
+        assert executor.submit(abs, -1).result(timeout=100) == 1
+    assert len(list(tmp_path.iterdir())) == 2
 
 
 def end_process(_):

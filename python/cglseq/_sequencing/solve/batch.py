@@ -10,7 +10,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cglseq._base.errors import InputError, Interrupted
-from cglseq._base.jobs import DaskClient, completed, opened
+from cglseq._base.executors import DaskClient, opened
+from cglseq._base.jobs import completed
 from cglseq._base.run import CancelEvent
 from cglseq._base.values import refuse_unknown_keys
 from cglseq._files.toml import read_toml
@@ -35,31 +36,45 @@ def solve_many(
         executor: Any `concurrent.futures.Executor`, or a Dask `Client`. It is left open. By
             default, one thread a core.
         cancel: A `threading.Event`. Once it is set, jobs without a result give `CancelledError`.
-        options: Arguments of `solve` for every job that does not give its own. Here `threads`
+        **options: Arguments of `solve` for every job that does not give its own. Here `threads`
             defaults to 1, and `time_limit` holds for each job from when it starts.
 
+    Returns:
+        One entry a job. A job that is not valid gives its `InputError` here, and loses no other.
+
     Raises:
+        InputError: An option, `executor` or `cancel` is not valid, or `jobs` is no list.
         Interrupted: On Ctrl-C. Its `result` is the list so far.
+
+    Examples:
+        >>> costs = [[0, 1, 5], [4, 0, 2], [7, 3, 0]]
+        >>> jobs = [{"instance": costs, "start": coil} for coil in range(3)]
+        >>> [result.cost for result in cglseq.solve_many(jobs)]
+        [3.0, 9.0, 7.0]
     """
     refuse_unknown_keys(options, _JOB_KEYS, "solve_many")
     if isinstance(jobs, str | Mapping) or not isinstance(jobs, Iterable):
         raise InputError(f"jobs must be a list of instances or of dicts, not {jobs!r:.60}")
     if cancel is not None and not callable(getattr(cancel, "is_set", None)):
         raise InputError(f"cancel must be a threading.Event, not {cancel!r}")
-    outcomes: list[Result | BaseException] = []
-    ready = {}
+    listed = list(jobs)
+    outcomes: list[Result | BaseException] = [
+        CancelledError("the batch was stopped before this job ended") for _ in listed
+    ]
+    ready = []
     instances: dict[int, tuple[object, Instance]] = {}
-    for index, job in enumerate(list(jobs)):
-        own = job if isinstance(job, Mapping) else {"instance": job}
-        try:
-            ready[index] = _prepare({"threads": 1, **options, **own}, instances)
-            outcomes.append(CancelledError("the batch was stopped before this job ended"))
-        except InputError as error:
-            outcomes.append(InputError(f"job {index}: {error}"))
-    largest = max((instance.costs.nbytes for _, instance in instances.values()), default=0)
     try:
+        for index, given in enumerate(listed):
+            if cancel is not None and cancel.is_set():
+                break
+            own = given if isinstance(given, Mapping) else {"instance": given}
+            try:
+                job = _prepare({"threads": 1, **options, **own}, instances)
+                ready.append((index, job, job["instance"].costs.nbytes))
+            except InputError as error:
+                outcomes[index] = InputError(f"job {index}: {error}")
         with opened(executor) as pool:
-            ends = completed(pool, _solve_job, ready.items(), job_bytes=largest, cancel=cancel)
+            ends = completed(pool, _solve_job, ready, cancel=cancel)
             with contextlib.closing(ends):
                 for index, outcome in ends:
                     outcomes[index] = outcome
