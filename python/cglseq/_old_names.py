@@ -25,7 +25,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "_solve": ("_sequencing.solve.solving",),
     "_tables": (),
     "_tables.coil_table": ("_sequencing.model.tables.coil_table",),
-    "_tables.rules": ("_sequencing.model.tables.rules",),
+    "_tables.rules": ("_sequencing.model.tables.rules", "_sequencing.model.tables.step_rule"),
 }
 
 

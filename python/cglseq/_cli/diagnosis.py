@@ -53,7 +53,7 @@ def load_plan(arguments: argparse.Namespace) -> Plan | None:
     for option in _SET_BY_A_PLAN:
         if getattr(arguments, option, None):
             raise InputError(f"--{option} cannot be used with a plan; put it in {arguments.file}")
-    plan = read_plan(arguments.file)
+    plan = read_plan(arguments.file, at=arguments.at)
     check_outputs(arguments, plan.files)
     return plan
 

@@ -8,6 +8,8 @@ from cglseq._files.files import as_path, write_atomically
 from cglseq._files.table_output import TABLE_EXTENSIONS, write_tables
 from cglseq._sequencing.formats.write import EXTENSIONS, matrix_text, write
 from cglseq._sequencing.generate import generate, rules_text
+from cglseq._sequencing.generate_pool import pool_rules_text
+from cglseq._sequencing.model.tables.coil_table import original_name
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--no-twins", action="store_true", help="make no two coils alike")
     add("--campaigns", type=int, default=1, metavar="N", help="default: 1")
     add("--stock", type=int, default=0, metavar="N", help="add coils that need not run")
+    add("--pool", action="store_true", help="make an order book with dates, and a day's rules")
     add_outputs(parser, f"{', '.join(EXTENSIONS)} (default: print the matrix)")
     what = "write the rules here, and a coil table to OUT"
     add("--write-rules", action="append", default=[], metavar="TOML", help=what)
@@ -42,22 +45,30 @@ def _run(arguments: argparse.Namespace) -> int:
         raise InputError(
             "a matrix has no place for campaigns or stock; use .json, or --write-rules for a table"
         )
+    if arguments.pool and not keeps_roles:
+        raise InputError(
+            "a matrix has no place for a pool; use .json, or --write-rules for a table"
+        )
     instance = generate(
         arguments.coils,
         seed=arguments.seed,
         twins=not arguments.no_twins,
         campaigns=arguments.campaigns,
         stock=arguments.stock,
+        pool=arguments.pool,
     )
     if rules:
         columns = instance.columns
-        tables = {"Coils": [list(columns), *zip(*columns.values(), strict=True)]}
+        # The rules make the copies of dummy coils again.
+        rows = (
+            row for row in zip(*columns.values(), strict=True) if original_name(row[0]) == row[0]
+        )
+        tables = {"Coils": [list(columns), *rows]}
+        text = pool_rules_text(arguments.coils) if arguments.pool else rules_text()
         write_each(
             [*outputs, *rules],
             lambda path: (
-                write_atomically(path, rules_text())
-                if path in rules
-                else write_tables(path, tables)
+                write_atomically(path, text) if path in rules else write_tables(path, tables)
             ),
         )
     else:

@@ -15,6 +15,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a cost matrix, or with --rules a coil table")
     add = parser.add_argument_group("reading FILE").add_argument
     add("--rules", metavar="TOML", help="the line's rules, which make FILE a table of coils")
+    add("--at", metavar="TIME", help="when the first coil starts, in place of the rules' start")
     add("--sheet", metavar="NAME", help="the worksheet, where several fit")
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', where 1,250 is unclear")
     add("--encoding", metavar="NAME", help="such as cp1250, where the guess is wrong")
@@ -29,7 +30,7 @@ def add_boundary_options(parser: argparse.ArgumentParser) -> None:
 
 
 def load_instance(arguments: argparse.Namespace) -> Instance:
-    options = ("rules", "sheet", "decimal", "encoding", "labels")
+    options = ("rules", "at", "sheet", "decimal", "encoding", "labels")
     return read(arguments.file, **{name: getattr(arguments, name) for name in options})
 
 

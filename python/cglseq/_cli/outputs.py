@@ -15,6 +15,7 @@ from cglseq._sequencing.report.write import REPORT_EXTENSIONS, report_json, writ
 
 if TYPE_CHECKING:
     from cglseq._sequencing.diagnosis.results import Explanation, Repair
+    from cglseq._sequencing.diagnosis.rule_cost import RuleCost
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
@@ -36,14 +37,16 @@ def emit(
     *,
     explanation: "Explanation | None" = None,
     repairs: "Iterable[Repair]" = (),
+    rule_costs: "Iterable[RuleCost]" = (),
     text: str | None = None,
 ) -> None:
     """Writes each `-o`, and prints JSON or text. `text` replaces either."""
-    repairs = tuple(repairs)
-    findings = Findings(instance, explanation, repairs)
+    repairs, rule_costs = tuple(repairs), tuple(rule_costs)
+    findings = Findings(instance, explanation, repairs, rule_costs)
     title = f"Coil sequence for {os.path.basename(arguments.file)}"
     try:
         found: dict[str, Any] = {"explanation": explanation, "repairs": repairs, "title": title}
+        found["rule_costs"] = rule_costs
         write_each(arguments.output, lambda path: write_report(instance, result, path, **found))
     finally:  # A file that cannot be written must not lose the result.
         if text is not None:

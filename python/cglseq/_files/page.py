@@ -6,6 +6,7 @@ from importlib import resources
 
 from cglseq._core import __version__
 from cglseq._files.numbers import number_text
+from cglseq._files.stamp import Stamp
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _LONGEST_WORD = 20
@@ -81,6 +82,8 @@ def table_html(table: Sequence[Sequence[object]], row_classes: Sequence[str] = (
 def _column_style(cells: Sequence[object]) -> str:
     if any(isinstance(cell, int | float) for cell in cells):
         return ' class="number"'
+    if any(isinstance(cell, Stamp) for cell in cells):
+        return ' class="time"'
     # Only such a column may break inside a word, or every coil's name would.
     words = (word for cell in cells for word in str(cell).split())
     return ' class="long"' if any(len(word) > _LONGEST_WORD for word in words) else ""
@@ -88,6 +91,7 @@ def _column_style(cells: Sequence[object]) -> str:
 
 def column_texts(values: Sequence[object]) -> list[str]:
     """A column's values as people read them. Numbers get equally many decimals."""
+    values = [value.short if isinstance(value, Stamp) else value for value in values]
     texts = [
         "" if value is None else number_text(value) if isinstance(value, float) else str(value)
         for value in values

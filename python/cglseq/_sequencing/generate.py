@@ -11,6 +11,7 @@ import numpy as np
 from cglseq._base.errors import InputError
 from cglseq._base.options import whole_number
 from cglseq._sequencing.formats.from_table import from_table
+from cglseq._sequencing.generate_pool import LEAST_COILS, pool_columns, pool_rules_text
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.matrix import MAX_COILS, check_size
 from cglseq._sequencing.model.tables.rules import Rules
@@ -53,23 +54,52 @@ def _rules() -> Rules:
 
 
 def generate(
-    coils: int, *, seed: int = 0, twins: bool = True, campaigns: int = 1, stock: int = 0
+    coils: int,
+    *,
+    seed: int = 0,
+    twins: bool = True,
+    campaigns: int = 1,
+    stock: int = 0,
+    pool: bool = False,
 ) -> Instance:
-    """A generated, shuffled campaign of `coils` coils that has a feasible sequence.
+    """Generated, shuffled coils that have a feasible sequence.
 
-    Orders are for one coil or several alike; without `twins`, no two coils are alike. From a few
-    dozen coils on, 20 to 50 % of a campaign's transitions are allowed. With `campaigns`, there are
-    that many of `coils` coils each, which can be chained without a violation. `stock` adds coils
-    that need not run. The instance's `columns` hold the coils' properties.
+    Args:
+        coils: How many there are in each campaign. From a few dozen on, 20 to 50 % of a
+            campaign's transitions are allowed.
+        seed: The same seed gives the same coils.
+        twins: Whether an order may be for several coils alike.
+        campaigns: How many campaigns. They can be chained without a violation.
+        stock: Further coils that need not run.
+        pool: Makes the coils an order book from which about half are chosen for the day, with
+            dates, dummy coils and a rule of every kind. It needs 20 coils or more.
+
+    Returns:
+        The instance. Its `columns` hold the coils' properties.
+
+    Raises:
+        InputError: An option is not valid, or there would be more than 5,000 coils.
+
+    Examples:
+        >>> import cglseq
+        >>> len(cglseq.generate(30, campaigns=2, seed=7))
+        60
     """
     coils = whole_number("coils", coils, 1, MAX_COILS)
     campaigns = whole_number("campaigns", campaigns, 1, MAX_COILS)
     stock = whole_number("stock", stock, 0, MAX_COILS)
     check_size(coils * campaigns + stock)
-    if not isinstance(twins, bool | np.bool_):
-        raise InputError(f"twins must be True or False, not {twins!r}")
+    for name, value in (("twins", twins), ("pool", pool)):
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} must be True or False, not {value!r}")
     # Only `random()` is used: Python promises the same numbers from it in every release.
     rng = random.Random(whole_number("seed", seed, 0, 2**64 - 1))
+    if pool:
+        if campaigns > 1:
+            raise InputError("a pool is one campaign, so it cannot have several")
+        whole_number("the coils of a pool", coils, LEAST_COILS, MAX_COILS)
+        book = pool_columns(rng, coils, twins, stock)
+        return from_table(book, tomllib.loads(pool_rules_text(coils)))
     planted: list[_Product] = []
     products: list[_Product] = []
     for _ in range(campaigns):

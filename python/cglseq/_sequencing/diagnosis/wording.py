@@ -8,7 +8,7 @@ import numpy as np
 from cglseq._sequencing.diagnosis.results import RepairKind
 from cglseq._sequencing.model.instance import Instance, coil_label
 from cglseq._sequencing.model.layout import Part
-from cglseq._sequencing.model.tables.rules import StepRule
+from cglseq._sequencing.model.tables.step_rule import StepRule
 
 _MOST_NAMED = 12
 _MOST_GROUPS = 6

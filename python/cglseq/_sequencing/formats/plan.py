@@ -11,6 +11,7 @@ from cglseq._base.options import real_number
 from cglseq._base.values import flag, list_of, name_of, refuse_unknown_keys
 from cglseq._files.files import FilePath, as_path
 from cglseq._files.toml import read_toml
+from cglseq._sequencing.formats.day.calendar import At
 from cglseq._sequencing.formats.read import read
 from cglseq._sequencing.model.instance import Instance, boundary_indices, coil_index
 from cglseq._sequencing.model.joining import Piece, join
@@ -23,11 +24,12 @@ _READING_KEYS = ("rules", "sheet", "decimal", "encoding", "labels")
 _BOUNDARY_KEYS = ("start", "end")
 
 
-def read_plan(path: FilePath) -> Plan:
+def read_plan(path: FilePath, *, at: At | None = None) -> Plan:
     """Reads a plan: campaigns in running order, over one file of coils or with a file each.
 
     Args:
         path: A TOML file. The files that it names are looked for beside it.
+        at: When the first coil starts, in place of the plan's `at` or the start in its rules.
 
     Returns:
         A `Plan`, for `chain`, `explain`, `repair` or `schedule`.
@@ -40,15 +42,17 @@ def read_plan(path: FilePath) -> Plan:
         >>> cglseq.chain(plan).optimal
         True
     """
-    plan = read_toml(path)
+    plan = read_toml(path) | ({} if at is None else {"at": at})
     reader = _Reader(as_path(path).parent)
     with errors_in(path):
         if isinstance(plan.get("campaign"), dict):
             raise InputError("write [[campaign]], with two brackets, above each campaign")
         tables = _by_name(list_of("campaign", plan.get("campaign", []), MAX_COILS))
         if "file" in plan:
-            refuse_unknown_keys(plan, ["file", "campaign", *_READING_KEYS, *_BOUNDARY_KEYS])
+            refuse_unknown_keys(plan, ["file", "campaign", "at", *_READING_KEYS, *_BOUNDARY_KEYS])
             return reader.over_one_matrix(plan, tables)
+        if "at" in plan:
+            raise InputError("at (--at) is for a plan over one file, whose rules have a [clock]")
         refuse_unknown_keys(plan, ["file", "campaign", *_READING_KEYS])
         if not tables:
             raise InputError("a plan needs a file, or a [[campaign]] with a file for each campaign")
@@ -95,7 +99,7 @@ class _Reader:
         options = {key: name_of(key, table[key]) for key in _READING_KEYS if key in table}
         if "rules" in options:
             options["rules"] = self._path("rules", options["rules"])
-        return read(self._path("file", table["file"]), **options)
+        return read(self._path("file", table["file"]), at=table.get("at"), **options)
 
     def over_one_matrix(self, plan: Table, tables: dict[str, Table]) -> Plan:
         instance = self._instance(plan)

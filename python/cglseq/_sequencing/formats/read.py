@@ -14,6 +14,8 @@ from cglseq._files.files import MEGABYTE, FilePath, extension_of, read_bytes
 from cglseq._files.numbers import check_decimal
 from cglseq._files.text import ENCODING_REMEDY, decode
 from cglseq._files.workbook import is_workbook, read_workbook
+from cglseq._sequencing.formats.day.calendar import At
+from cglseq._sequencing.formats.from_table import NO_CLOCK, from_table
 from cglseq._sequencing.formats.long_list import list_separator
 from cglseq._sequencing.formats.matrix_grid import read_matrix
 from cglseq._sequencing.formats.matrix_layout import LABELS
@@ -31,6 +33,7 @@ def read(
     path: FilePath,
     *,
     rules: FilePath | Mapping[str, Any] | None = None,
+    at: At | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -39,7 +42,8 @@ def read(
     """The instance in a file, whose format is told from its content.
 
     The file holds a cost matrix: as text, xlsx, `.npy`, TSPLIB, TSPTW, JSON or a from/to/cost
-    list. With `rules`, it is a table of coils instead; see `from_table`. The other options settle
+    list. With `rules`, it is a table of coils instead; see `from_table`, also for `at`.
+    The other options settle
     what a file leaves open: the `sheet` of a workbook, the `decimal` mark ("." or ","), the text
     `encoding`, and which `labels` a matrix has ("none", "header", "column" or "both").
     """
@@ -47,9 +51,9 @@ def read(
     if rules is not None:
         if labels is not None:
             raise InputError("labels is an option for a matrix, not for a table with rules")
-        from cglseq._sequencing.formats.from_table import from_table
-
-        return from_table(path, rules, sheet=sheet, decimal=decimal, encoding=encoding)
+        return from_table(path, rules, at=at, sheet=sheet, decimal=decimal, encoding=encoding)
+    if at is not None:
+        raise InputError(NO_CLOCK)
     check_decimal(decimal)
     if labels is not None:
         one_of("labels", labels, LABELS)

@@ -5,7 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from cglseq._files.figures import MissingExtraError
-from cglseq._files.numbers import number_text
+from cglseq._files.stamp import Stamp
 from cglseq._sequencing.model.instance import Instance, as_instance
 from cglseq._sequencing.model.result import Result
 from cglseq._sequencing.report import wording
@@ -27,6 +27,7 @@ def result_frame(result: Result, instance: Instance | None) -> "DataFrame":
         ) from None
     if instance is not None:
         header, *rows = order_table(Schedule(as_instance(instance), result))
+        rows = [[cell.value if isinstance(cell, Stamp) else cell for cell in row] for row in rows]
         return pandas.DataFrame(rows, columns=header)
     order, violations = result.sequence, set(result.violations)
     before = order[-1] if result.closed else None
@@ -37,6 +38,8 @@ def result_frame(result: Result, instance: Instance | None) -> "DataFrame":
     if parts := getattr(result, "campaigns", ()):
         name_of = {coil: part.name for part in parts for coil in part.sequence}
         columns["campaign"] = list(map(name_of.get, order))
+    if result.starts is not None:
+        columns |= {"start": result.starts, "end": result.ends}
     columns["violation"] = [pair in violations for pair in itertools.pairwise([before, *order])]
     return pandas.DataFrame(columns)
 
@@ -48,10 +51,13 @@ def result_html(result: Result) -> str:
         order[_MOST_SHOWN - 10 : -10] = ["…"]
     facts = {
         "Coils": f"{len(labels):,}",
-        "Cost": number_text(result.cost),
+        "Left out": f"{len(result.skipped):,}" if result.skipped else "",
+        "Cost": wording.cost_text(result, result.objective),
         "Status": wording.proof(result),
         "Forbidden": ", ".join(f"{labels[a]} → {labels[b]}" for a, b in result.violations[:20])
         + (", …" if len(result.violations) > 20 else ""),
+        "Breaches": " ".join(breach.text for breach in result.breaches[:20])
+        + (" …" if len(result.breaches) > 20 else ""),
         "Order": " → ".join(order),
         "Run": wording.run_details(result),
     }

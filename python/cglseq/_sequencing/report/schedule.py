@@ -3,17 +3,21 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cglseq._base.errors import InputError
 from cglseq._files.numbers import number_text
+from cglseq._sequencing.model import constraints
+from cglseq._sequencing.model.constraints.base import filled
 from cglseq._sequencing.model.evaluate import Evaluation, evaluate_indices
 from cglseq._sequencing.model.instance import Instance, coil_label
 from cglseq._sequencing.model.matrix import Matrix
 from cglseq._sequencing.model.result import Result
-from cglseq._sequencing.model.tables.rules import StepRule
+from cglseq._sequencing.model.tables.rules import Rule
+from cglseq._sequencing.model.tables.step_rule import StepRule
+from cglseq._sequencing.report.day import Day
 
 _MOST_CAUSES = 2
 
@@ -43,6 +47,10 @@ class Profile:
     values: list[float]
     breaches: list[int]
     """The indices of the steps that break this column's rule."""
+    ceiling: Sequence[float] = ()
+    """Under a profile rule, the most that each step may have; infinite where there is none."""
+    over: Sequence[int] = ()
+    """The indices of the steps that are above it."""
 
     @property
     def title(self) -> str:
@@ -55,6 +63,7 @@ class Schedule:
         self.instance = instance
         self.result = result
         self.order = order = result.sequence
+        self.day = Day(instance, result) if instance.constraints and result.constrained else None
         self.campaigns = _campaigns(instance, result)
         campaign_of = {coil: name for name, coils in self.campaigns.items() for coil in coils}
         self._violations = set(result.violations)
@@ -79,6 +88,11 @@ class Schedule:
 
     def label(self, coil: int | None) -> str:
         return "" if coil is None else coil_label(self.instance, coil)
+
+    @property
+    def format_version(self) -> int:
+        """A release that knows no constraints would take a coil that is left out to run."""
+        return 2 if self.day else 1
 
     @property
     def transitions(self) -> list[Step]:
@@ -111,19 +125,46 @@ class Schedule:
             if steps[0].cost is None and not steps[0].violation
         }
         known = tuple(pair for pair in listed.violations if pair[1] not in unchecked)
-        return Evaluation(listed.cost, known)
+        return replace(listed, violations=known)
 
     def profiles(self) -> list[Profile]:
-        """One for each column that has a step rule. Empty for a bare matrix."""
-        table = self.instance._table
-        profiles = []
-        for rule in table.rules.steps if table else ():
-            column = self.instance.columns[table.heading_of[rule.column]] if table else ()
+        """One for each column that has a step rule or a profile. Empty for a bare matrix."""
+        if (table := self.instance._table) is None:
+            return []
+        shapes = table.rules.day.profiles if table.rules.day else ()
+        named = [(rule.column, rule.unit) for rule in table.rules.steps]
+        profiles: dict[str, Profile] = {}
+        for name, unit in (*named, *((rule.column, rule.unit) for rule in shapes)):
+            heading = table.heading_of[name]
+            column = self.instance.columns[heading]
             values = [column[coil] for coil in self.order]
-            pairs = enumerate(itertools.pairwise(values), 1)
-            breaches = [index for index, pair in pairs if not rule.allows(*pair)]
-            profiles.append(Profile(rule.column, rule.unit, values, breaches))
-        return profiles
+            if heading in profiles or not all(isinstance(one, int | float) for one in values):
+                continue
+            own: tuple[Rule, ...] = (*table.rules.steps, *table.rules.bands)
+            rules = [(r, table.values(r)) for r in own if table.heading_of[r.column] == heading]
+            breaches = [
+                index
+                for index, (one, other) in enumerate(itertools.pairwise(self.order), 1)
+                if not all(rule.allows(cells[one], cells[other]) for rule, cells in rules)
+            ]
+            profiles[heading] = Profile(name, unit, values, breaches, *self._ceiling(column))
+        return list(profiles.values())
+
+    def _ceiling(self, column: Sequence[object]) -> tuple[list[float], list[int]]:
+        """What the profiles on a column allow at each step, and the steps that are above it."""
+        ceiling, over = [math.inf] * len(self.order), set[int]()
+        for index, shape in enumerate(self.instance.constraints if self.day else ()):
+            if not isinstance(shape, constraints.Profile):
+                continue
+            values, least = filled(shape.values, len(column), math.inf), math.inf
+            if any(one not in (math.inf, cell) for one, cell in zip(values, column, strict=True)):
+                continue
+            over.update(one.coils[0] for one in self.result.breaches if one.constraint == index)
+            for place, coil in enumerate(self.order):
+                if values[coil] < math.inf:
+                    ceiling[place], least = least + shape.tolerance, min(least, values[coil])
+        steps = [place for place, coil in enumerate(self.order) if coil in over]
+        return ceiling if min(ceiling) < math.inf else [], steps
 
     def cost_causes(self, step: Step) -> str:
         """What the rules charge most for in a transition, one cause a line."""

@@ -4,16 +4,20 @@ import itertools
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from cglseq._files.numbers import number_text
+from cglseq._files.page import column_texts
 from cglseq._sequencing.model.instance import Instance
 from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.model.tables.rules import Rule
+from cglseq._sequencing.report import day_tables, wording
 from cglseq._sequencing.report.findings import Findings
+from cglseq._sequencing.report.left_out import left_out
 from cglseq._sequencing.report.schedule import Schedule, Step
-from cglseq._sequencing.report.tables import campaign_table, column_texts, summary
+from cglseq._sequencing.report.tables import campaign_table, note, summary
 
 _WIDTH = 100
 _MOST_TABLE_ROWS = 200
 _MOST_VIOLATIONS = 50
+_MOST_LEFT_OUT = 10
 
 
 def printable(text: str) -> str:
@@ -37,7 +41,7 @@ def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
 
 
 def labelled(facts: Iterable[tuple[str, str]]) -> list[str]:
-    return [f"{label + ':':<12}{printable(text)}" for label, text in facts]
+    return [printable(f"{label + ':':<11} {text}") for label, text in facts]
 
 
 def result_text(instance: Instance, result: Result) -> str:
@@ -46,7 +50,8 @@ def result_text(instance: Instance, result: Result) -> str:
     blocks = [_order(schedule)]
     if len(schedule.campaigns) > 1:
         blocks.append(aligned(campaign_table(schedule)))
-    blocks += [violation_lines(schedule), labelled(summary(schedule))]
+    blocks += [_left_out_lines(schedule), violation_lines(schedule), _breach_lines(schedule)]
+    blocks.append(labelled(summary(schedule)))
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
@@ -64,29 +69,50 @@ def violation_lines(schedule: Schedule) -> list[str]:
     return ["Forbidden transitions:", *lines] if lines else []
 
 
+def _breach_lines(schedule: Schedule) -> list[str]:
+    breaches = schedule.result.breaches
+    lines = [line for one in breaches[:_MOST_VIOLATIONS] for line in _item("- ", one.text)]
+    if len(breaches) > _MOST_VIOLATIONS:
+        lines.append(f"  and {len(breaches) - _MOST_VIOLATIONS:,} more")
+    return ["Breaches:", *lines] if lines else []
+
+
+def _left_out_lines(schedule: Schedule) -> list[str]:
+    day = schedule.day
+    count = sum(not one.is_dummy for one in left_out(day)) if day else 0
+    if day is None or not count:
+        return []
+    shown = min(count, _MOST_LEFT_OUT)
+    lines = aligned(day_tables.left_out_table(schedule, day, schedule.instance.columns, shown))
+    if count > shown:
+        lines.append(f"and {count - shown:,} more, which -o writes to a page, workbook or CSV file")
+    return ["Left out:", *(f"  {line}" for line in lines)]
+
+
 def _order(schedule: Schedule) -> list[str]:
-    table = schedule.instance._table
-    if table is None or len(schedule.steps) > _MOST_TABLE_ROWS:
+    table, day = schedule.instance._table, schedule.day
+    if (table is None and not (day and day.ends)) or len(schedule.steps) > _MOST_TABLE_ROWS:
         return [
             line
             for name, steps in itertools.groupby(schedule.steps, key=lambda step: step.campaign)
             for line in _wrapped("Order" if name is None else f"Campaign {name}", steps)
         ]
-    headings = dict.fromkeys(table.heading_of[rule.column] for rule in table.rules.transitions)
-    chained = len(schedule.campaigns) > 1
-    rows: list[list[object]] = [["#", "coil", *["campaign"] * chained, *headings, "cost", ""]]
-    rows += (
-        [
-            step.position,
-            step.label,
-            *[step.campaign] * chained,
-            *(table.columns[heading][step.coil] for heading in headings),
-            step.cost,
-            "forbidden" if step.violation else "",
-        ]
-        for step in schedule.steps
-    )
-    return aligned(rows)
+    steps = schedule.steps
+    columns: list[tuple[str, Sequence[object]]] = [
+        ("#", [step.position for step in steps]),
+        ("coil", [step.label for step in steps]),
+        *(day_tables.time_columns(day, brief=True).items() if day else ()),
+    ]
+    if len(schedule.campaigns) > 1:
+        columns.append(("campaign", [step.campaign for step in steps]))
+    if table is not None:
+        rules: tuple[Rule, ...] = (*table.rules.steps, *table.rules.categories)
+        for heading in dict.fromkeys(table.heading_of[rule.column] for rule in rules):
+            columns.append((heading, [table.columns[heading][coil] for coil in schedule.order]))
+    columns += day_tables.outcome_columns(day).items() if day else ()
+    columns.append(("cost", [step.cost for step in steps]))
+    columns.append(("", [note(schedule, step) for step in steps]))
+    return aligned(list(zip(*([name, *values] for name, values in columns), strict=True)))
 
 
 def _wrapped(title: str, steps: Iterable[Step]) -> list[str]:
@@ -110,7 +136,12 @@ def findings_text(findings: Findings) -> str:
         lines += [""] * (1 if lines else 2) + ["What would make it feasible:"]
     for number, (change, minimal, plan) in enumerate(findings.repairs, 1):
         proof = "proved smallest" if minimal else "not proved smallest"
-        lines += _item(f"{number}. ", f"{change} (cost {number_text(plan.result.cost)}, {proof})")
+        cost = wording.cost_text(plan.result, plan.result.objective)
+        lines += _item(f"{number}. ", f"{change} (cost {cost}, {proof})")
+    if findings.rule_costs:
+        lines += [""] * (1 if lines else 2) + ["What each rule costs:"]
+    for rule_cost in findings.rule_costs:
+        lines += _item("- ", str(rule_cost))
     return "\n".join(lines)
 
 

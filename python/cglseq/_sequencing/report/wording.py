@@ -21,6 +21,25 @@ def violations_text(count: int) -> str:
     return counted(count, "forbidden transition")
 
 
+def breaches_text(count: int) -> str:
+    return f"{count:,} breach{'' if count == 1 else 'es'}"
+
+
+def faults_text(violations: int, breaches: int) -> str:
+    """Empty if there are none."""
+    texts = [violations_text(violations)] * bool(violations)
+    return " and ".join(texts + [breaches_text(breaches)] * bool(breaches))
+
+
+def money(cost: float) -> str:
+    """Lateness is priced by the second, which leaves decimals that tell a planner nothing."""
+    return number_text(round(cost, 2) if abs(cost) >= 1 else float(f"{cost:.3g}"))
+
+
+def cost_text(result: Result, cost: float) -> str:
+    return money(cost) if result.constrained else number_text(cost)
+
+
 def unchecked_links(result: Result) -> int:
     """The links of a chain whose cost no matrix gives."""
     return sum(part.link == "unchecked" for part in getattr(result, "campaigns", ()))
@@ -32,26 +51,30 @@ def headline(result: Result) -> str:
         return f"{verdict} campaigns, with {counted(unchecked, 'link')} unchecked"
     if result.feasible:
         return "Optimal sequence" if result.optimal else "Feasible sequence"
-    return "No feasible sequence exists" if result.min_violations else "No feasible sequence found"
+    proved = result.min_violations or result.min_breaches
+    return f"No feasible sequence {'exists' if proved else 'found'}"
 
 
 def proof(result: Result) -> str:
     """What is proved, and what is not. The word "optimal" appears only for a proof."""
-    count = len(result.violations)
+    count, breaches = len(result.violations), len(result.breaches)
     if result.optimal:
-        if not count:
+        if result.feasible:
             return "optimal: proved that no sequence costs less"
-        least = violations_text(count)
+        least = faults_text(count, breaches).replace(" and ", " and, with so few, ")
         return f"proved: every order has at least {least}; none with as few costs less"
     if count > result.min_violations:
         fewest = result.min_violations
         bound = f"at least {fewest} cannot be avoided" if fewest else "a feasible one may exist"
+    elif breaches > result.min_breaches:
+        bound = f"at least {breaches_text(result.min_breaches)} cannot be avoided"
+        if not result.min_breaches:
+            bound = "fewer breaches may be possible" if count else "a feasible one may exist"
     elif result.gap is None or result.lower_bound is None:
         bound = "this method gives no bound"
     else:
-        bound = (
-            f"at most {percent(result.gap)} can be saved (bound {number_text(result.lower_bound)})"
-        )
+        least = cost_text(result, result.lower_bound)
+        bound = f"at most {percent(result.gap)} can be saved (bound {least})"
     stop = _STOPS.get(result.stop_reason)
     return f"not proved best: {bound}" + (f"; {stop}" if stop else "")
 
@@ -67,22 +90,38 @@ class Saving(NamedTuple):
     sentence: str
 
 
-def saving(result: Result, cost: float, violations: int, rival: str) -> Saving:
-    """Against a `rival` order. Costs compare only where neither leaves a transition out."""
-    own = len(result.violations)
-    if violations or own:
-        basis = f"{rival} has {violations:,}"
-        sentence = f"{rival} has {violations_text(violations)}, this has {own or 'none'}"
-        title = f"Forbidden transitions {'avoided' if violations >= own else 'added'}"
-        return Saving(title, f"{abs(violations - own):,}", basis, sentence)
-    saved, basis = cost - result.cost, f"{rival} costs {number_text(cost)}"
+class Rival(NamedTuple):
+    """Another order of the same coils."""
+
+    name: str
+    deed: str
+    """What sets the result apart from it, which tells two savings apart."""
+    objective: float
+    violations: int
+    breaches: int = 0
+
+
+def saving(result: Result, rival: Rival) -> Saving:
+    """Costs compare only where neither order leaves a transition out or breaks a rule."""
+    name, deed, cost, violations, breaches = rival
+    own = len(result.violations), len(result.breaches)
+    if violations or breaches or any(own):
+        sentence = f"{name} has {faults_text(violations, breaches) or violations_text(0)}"
+        sentence += f", this has {(faults_text(*own) if breaches or own[1] else own[0]) or 'none'}"
+        what, theirs, ours = "Forbidden transitions", violations, own[0]
+        if not (violations or own[0]):
+            what, theirs, ours = "Breaches", breaches, own[1]
+        title = f"{what} {'avoided' if theirs >= ours else 'added'} by {deed}"
+        return Saving(title, f"{abs(theirs - ours):,}", f"{name} has {theirs:,}", sentence)
+    saved, basis = cost - result.objective, f"{name} costs {cost_text(result, cost)}"
     if abs(saved) <= 1e-12 * cost:
-        return Saving("Saving", "none", basis, f"none: {rival} costs the same")
+        return Saving(f"Saving by {deed}", "none", basis, f"none: {name} costs the same")
     share = f" ({percent(abs(saved) / cost)})" if cost else ""
-    figure = number_text(float(f"{abs(saved):.10g}")) + share
+    figure = cost_text(result, float(f"{abs(saved):.10g}")) + share
     if saved < 0:
-        return Saving("Extra cost", figure, basis, f"none: {basis}, which is {figure} less")
-    return Saving("Saving", figure, basis, f"{figure}: {basis}")
+        sentence = f"none: {basis}, which is {figure} less"
+        return Saving(f"Extra cost of {deed}", figure, basis, sentence)
+    return Saving(f"Saving by {deed}", figure, basis, f"{figure}: {basis}")
 
 
 def run_details(result: Result) -> str:

@@ -12,6 +12,7 @@ from cglseq._files.files import FilePath, as_path, write_atomically
 from cglseq._files.table_output import TABLE_EXTENSIONS, write_tables
 from cglseq._sequencing.model.instance import Instance, as_instance
 from cglseq._sequencing.model.result import Result
+from cglseq._sequencing.report.day_tables import breach_table, left_out_table
 from cglseq._sequencing.report.findings import Findings
 from cglseq._sequencing.report.page import page_html
 from cglseq._sequencing.report.schedule import Schedule
@@ -26,6 +27,7 @@ from cglseq._sequencing.report.tour import tour_text
 
 if TYPE_CHECKING:
     from cglseq._sequencing.diagnosis.results import Explanation, Repair
+    from cglseq._sequencing.diagnosis.rule_cost import RuleCost
 
 REPORT_EXTENSIONS = (".json", *TABLE_EXTENSIONS, ".html", ".tour")
 
@@ -37,17 +39,32 @@ def write_report(
     *,
     explanation: "Explanation | None" = None,
     repairs: "Iterable[Repair]" = (),
+    rule_costs: "Iterable[RuleCost]" = (),
     title: str = "Coil sequence",
 ) -> None:
-    """Writes a result as `.json`, `.csv`, `.xlsx` or one `.html` page, whole or not at all.
+    """Writes a result for a planner, whole or not at all.
 
-    `explanation` and `repairs` come from `explain` and `repair`. A CSV file has no place for them.
+    Args:
+        instance: What was solved.
+        result: From `solve` or `chain`.
+        path: Its extension picks the format: `.json`, `.csv`, `.xlsx`, or `.html` for one page.
+        explanation: From `explain`. A CSV file has no place for it, nor for the next two.
+        repairs: From `repair`.
+        rule_costs: From `rule_costs`.
+        title: Of the page or the workbook.
+
+    Raises:
+        InputError: The result is not of this instance, or the file cannot be written.
+
+    Examples:
+        >>> day = cglseq.read("instances/coils.csv", rules="instances/line.toml")
+        >>> cglseq.write_report(day, cglseq.solve(day), "report.html", title="Line 3, Monday")
     """
     extension = as_path(path).suffix.lower()
     if extension not in REPORT_EXTENSIONS:
         raise InputError(f"{path}: the name must end in one of {', '.join(REPORT_EXTENSIONS)}")
     schedule = Schedule(as_instance(instance), result)
-    findings = Findings(schedule.instance, explanation, repairs)
+    findings = Findings(schedule.instance, explanation, repairs, rule_costs)
     if extension == ".json":
         write_atomically(path, report_json(schedule, findings) + "\n")
     elif extension == ".html":
@@ -55,7 +72,8 @@ def write_report(
     elif extension == ".tour":
         write_atomically(path, tour_text(result, as_path(path).stem))
     elif extension == ".csv":
-        write_tables(path, {"Sequence": with_version(order_table(schedule))})
+        rows = order_table(schedule, with_left_out=True)
+        write_tables(path, {"Sequence": with_version(rows, schedule.format_version)})
     else:
         table = schedule.instance._table
         names = [*(table.role_headings.values() if table else ()), "coil", "from", "to"]
@@ -64,8 +82,12 @@ def write_report(
 
 def report_json(schedule: Schedule, findings: Findings) -> str:
     """The result's own JSON, with a `report` object that `from_json` passes over."""
-    report = {"broken_rules": [step.violation for step in schedule.violations]}
-    if not schedule.violations and not findings.to_fields():
+    report: dict[str, object] = {"broken_rules": [step.violation for step in schedule.violations]}
+    clock, result = schedule.instance.clock, schedule.result
+    if clock is not None and clock.origin is not None and result.starts and result.ends:
+        for key, times in (("start_times", result.starts), ("end_times", result.ends)):
+            report[key] = [moment and moment.isoformat() for moment in map(clock.moment, times)]
+    elif not schedule.violations and not findings.to_fields():
         return schedule.result.to_json()
     return json.dumps(
         json.loads(schedule.result.to_json()) | {"report": report | findings.to_fields()}
@@ -78,12 +100,17 @@ def _sheets(schedule: Schedule, findings: Findings, title: str) -> dict[str, Tab
     verdict += ([findings.heading, reason] for reason in findings.reasons)
     sheets: dict[str, Table] = {
         "Sequence": order_table(schedule),
-        "Summary": [*verdict, ["Format", "cglseq.report 1"]],
+        "Summary": [*verdict, ["Format", f"cglseq.report {schedule.format_version}"]],
     }
     if len(schedule.campaigns) > 1:
         sheets["Campaigns"] = campaign_table(schedule)
     if schedule.violations:
         sheets["Violations"] = violation_table(schedule)
+    if (day := schedule.day) is not None:
+        more = {"Breaches": breach_table(schedule), "Left out": left_out_table(schedule, day)}
+        sheets |= {name: rows for name, rows in more.items() if len(rows) > 1}
+    if findings.rule_costs:
+        sheets["Rule costs"] = findings.rule_cost_table()
     if findings.repairs:
         sheets["Repairs"] = findings.repair_table()
     for number, option in enumerate(findings.repairs, 1):

@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import listing, notice, quoted
@@ -11,12 +12,11 @@ from cglseq._files.numbers import DecimalMark, Number, parse_number
 from cglseq._sequencing.model.tables.categories import checked_categories, hint_at, notice_variants
 from cglseq._sequencing.model.tables.coil_table import CoilTable, Value
 from cglseq._sequencing.model.tables.headings import resolve
-from cglseq._sequencing.model.tables.rules import Rules, category_key
-from cglseq._sequencing.model.tables.rules_file import MAX_NUMBER
+from cglseq._sequencing.model.tables.picking import NO, YES, picked
+from cglseq._sequencing.model.tables.rules import Rule, Rules, category_key
+from cglseq._sequencing.model.tables.sections import MAX_NUMBER
 from cglseq._sequencing.model.tables.sources import IN_MEMORY, RawTable
 
-_YES = {"yes", "y", "true", "t", "1", "x", "ja", "j", "wahr", "si", "sí", "oui", "vrai", "✓"}
-_NO = {"no", "n", "false", "f", "0", "", "-", "nein", "falsch", "non", "faux"}
 _MISSING = {"", "nan", "n/a", "null", "<na>"}
 # No leading zero, sign or exponent, and few digits: anything else may be a code, and stays text.
 _SURELY_A_NUMBER = re.compile(r"-?(?!0\d)[\d.,]{1,15}")
@@ -26,7 +26,8 @@ def build_table(raw: RawTable, rules: Rules, decimal: str | None = None) -> Coil
     heading_of, roles = resolve(list(raw.columns), rules)
     if not raw.stored:
         raw = _as_meant(raw, rules, heading_of, roles)
-    numeric = list(dict.fromkeys(heading_of[rule.column] for rule in rules.steps))
+    on_numbers: tuple[Rule, ...] = (*rules.steps, *rules.bands, *rules.overlaps)
+    numeric = list(dict.fromkeys(heading_of[name] for rule in on_numbers for name in rule.columns))
     textual = [heading_of[rule.column] for rule in rules.categories]
     if "id" in roles:
         _check_ids(raw, roles["id"])
@@ -37,6 +38,11 @@ def build_table(raw: RawTable, rules: Rules, decimal: str | None = None) -> Coil
         )
     for heading in (*numeric, *textual) if raw.stored else numeric:
         refuse_missing(raw, heading)
+    # Those that only the rules of a day count with may have blanks.
+    counted = dict.fromkeys(
+        map(heading_of.__getitem__, rules.day.number_columns if rules.day else ())
+    )
+    numeric += (name for name in counted if name not in (*numeric, *textual, *roles.values()))
     others = [name for name in raw.columns if name not in (*numeric, *textual, *roles.values())]
     mark = DecimalMark(decimal, raw.separator)
     parsed = {heading: _parse_column(raw, heading, mark) for heading in numeric}
@@ -52,6 +58,10 @@ def build_table(raw: RawTable, rules: Rules, decimal: str | None = None) -> Coil
         else:
             columns[heading] = tuple(cell_text(cell) or None for cell in cells)
     stock, must_run = (_marked(raw, roles.get(role)) for role in ("stock", "must_run"))
+    _refuse_empty_ranges(raw, columns, heading_of, rules)
+    for dummy in rules.day.dummies if rules.day else ():
+        if dummy.where:
+            stock = tuple(sorted({*stock, *picked(columns, heading_of, rules, dummy.where)}))
     if both := set(stock) & set(must_run):
         raise InputError(f"{raw.place(min(both))}: a coil cannot be both stock and must-run")
     if len(stock) == len(raw.row_numbers):
@@ -103,6 +113,18 @@ def refuse_missing(
             raise InputError(f"{raw.place(index, heading)}: the value is missing{shown}")
 
 
+def _refuse_empty_ranges(
+    raw: RawTable, columns: dict[str, tuple[Any, ...]], heading_of: dict[str, str], rules: Rules
+) -> None:
+    for rule in rules.overlaps:
+        low, high = (heading_of[column] for column in rule.columns)
+        for index, (least, most) in enumerate(zip(columns[low], columns[high], strict=True)):
+            if least > most:
+                raise InputError(
+                    f"{raw.place(index, low)}: {least} is above the {most} in {quoted(high)}"
+                )
+
+
 def _check_ids(raw: RawTable, heading: str) -> None:
     refuse_missing(raw, heading)
     first: dict[str, int] = {}
@@ -118,7 +140,7 @@ def _parse_column(raw: RawTable, heading: str, mark: DecimalMark) -> dict[str, N
     """The number in each distinct text of a column that must hold numbers."""
     parsed: dict[str, Number] = {}
     for index, cell in enumerate(raw.columns[heading]):
-        if isinstance(cell, str) and cell in parsed:
+        if isinstance(cell, str) and (cell in parsed or not cell):
             continue
         number = parse_number(cell) if isinstance(cell, str) else Number(cell)
         if number is None or isinstance(cell, bool):
@@ -179,12 +201,12 @@ def _spare_values(
 def _marked(raw: RawTable, heading: str | None) -> tuple[int, ...]:
     words = [category_key(cell) for cell in raw.columns[heading]] if heading else []
     for index, word in enumerate(words):
-        if word not in _YES and word not in _NO:
+        if word not in YES and word not in NO:
             raise InputError(
                 f"{raw.place(index, heading)}: expected yes, no or a blank, not {quoted(word)}; "
                 "[columns] in the rules can name another column, or false for none"
             )
-    return tuple(index for index, word in enumerate(words) if word in _YES)
+    return tuple(index for index, word in enumerate(words) if word in YES)
 
 
 def _campaigns(raw: RawTable, heading: str, stock: set[int], rules: Rules) -> dict[str, list[int]]:

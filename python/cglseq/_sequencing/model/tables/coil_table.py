@@ -1,6 +1,7 @@
 """A planner's coil table together with the rules that apply to it."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,16 @@ from cglseq._sequencing.model.tables.rules import Rule, Rules, remove_noise
 
 Value = str | int | float | bool | None
 _ROWS_AT_ONCE = 32
+_USE_NUMBER = re.compile(r" #\d{1,2}$")
+
+
+def copy_name(name: str, use: int) -> str:
+    """The name of a dummy coil when it runs for the second time or more."""
+    return f"{name} #{use}"
+
+
+def original_name(name: str) -> str:
+    return _USE_NUMBER.sub("", name)
 
 
 @dataclass(frozen=True)
@@ -36,30 +47,35 @@ class CoilTable:
         heading = self.role_headings.get("id")
         return None if heading is None else tuple(map(str, self.columns[heading]))
 
-    def values(self, rule: Rule) -> tuple[Value, ...]:
-        return self.columns[self.heading_of[rule.column]]
+    def values(self, rule: Rule) -> tuple[Any, ...]:
+        """Each coil's cell, or its two cells for a rule that looks at two columns."""
+        first, *more = (self.columns[self.heading_of[column]] for column in rule.columns)
+        return tuple(zip(first, *more, strict=True)) if more else first
 
     def broken_rules(self, before: int, after: int) -> Iterator[str]:
         for rule in self.rules.transitions:
-            values = self.values(rule)
-            if not rule.allows(values[before], values[after]):
-                yield rule.describe_breach(values[before], values[after])
+            pair = self._value(rule, before), self._value(rule, after)
+            if not rule.allows(*pair):
+                yield rule.describe_breach(*pair)
+
+    def _value(self, rule: Rule, coil: int) -> Any:
+        cells = tuple(self.columns[self.heading_of[column]][coil] for column in rule.columns)
+        return cells if len(cells) > 1 else cells[0]
 
     def cost_parts(self, before: int, after: int) -> Iterator[tuple[Rule, float]]:
         """What each rule adds to the cost of a transition, where that is above zero."""
         for rule in self.rules.transitions:
-            values = self.values(rule)
             keys: list[Any] = list(
-                dict.fromkeys(rule.key(values[coil]) for coil in (before, after))
+                dict.fromkeys(rule.key(self._value(rule, coil)) for coil in (before, after))
             )
             if cost := float(rule.costs(keys)[0, -1]):
                 yield rule, cost
 
-    def cost_matrix(self) -> Matrix:
+    def cost_matrix(self, rules: Iterable[Rule] | None = None) -> Matrix:
         """The sum of the rules' costs. Each is worked out once for each pair of distinct values."""
         total = np.zeros((self.size, self.size))
         blocks = [slice(top, top + _ROWS_AT_ONCE) for top in range(0, self.size, _ROWS_AT_ONCE)]
-        for rule in self.rules.transitions:
+        for rule in self.rules.transitions if rules is None else rules:
             code_of: dict[Any, int] = {}
             keys = map(rule.key, self.values(rule))
             codes = np.array([code_of.setdefault(key, len(code_of)) for key in keys])

@@ -1,10 +1,11 @@
 """Finding the columns that the rules name among a table's headings."""
 
+import difflib
 from collections.abc import Sequence
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import listing, quoted
-from cglseq._files.spelling import matches
+from cglseq._files.spelling import column_key, matches
 from cglseq._sequencing.model.tables.rules import Rules
 
 USUAL_NAMES = {
@@ -24,12 +25,16 @@ USUAL_NAMES = {
     "stock": ("stock",),
     "must_run": ("must run",),
 }
+LEFT_OUT = "left out"
+"""The heading of a report's column that marks the coils which do not run."""
 
 
 def needed_columns(rules: Rules) -> dict[str, str]:
     """The columns that must be there, each with its unit, if it has one."""
     needed = {column: "" for column in rules.roles.values() if column}
-    needed.update((rule.column, "") for rule in rules.categories)
+    needed.update((column, "") for column in (rules.day.columns if rules.day else ()))
+    needed.update((column, "") for rule in rules.transitions for column in rule.columns)
+    needed.update((column, rule.unit) for rule in rules.overlaps for column in rule.columns)
     needed.update((rule.column, rule.unit) for rule in rules.steps)
     return needed
 
@@ -38,6 +43,12 @@ def _only(found: Sequence[str], column: str) -> str:
     if len(found) > 1:
         raise InputError(f"more than one column may be {quoted(column)}: {listing(found)}")
     return found[0]
+
+
+def _nearest(column: str, headings: Sequence[str]) -> str:
+    by_key = {column_key(heading)[:100]: heading for heading in headings}
+    near = difflib.get_close_matches(column_key(column)[:100], by_key, n=1)
+    return f"; the nearest is {quoted(by_key[near[0]])}" if near else ""
 
 
 def resolve(headings: Sequence[str], rules: Rules) -> tuple[dict[str, str], dict[str, str]]:
@@ -49,7 +60,7 @@ def resolve(headings: Sequence[str], rules: Rules) -> tuple[dict[str, str], dict
             in_unit = f" in {unit}" if matches(headings, column) else ""
             raise InputError(
                 f"the rules need a column {quoted(column)}{in_unit}, but the columns are "
-                f"{listing(headings, 30)}"
+                f"{listing(headings, 30)}{'' if in_unit else _nearest(column, headings)}"
             )
         heading_of[column] = _only(found, column)
     roles = {}

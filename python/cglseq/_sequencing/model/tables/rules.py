@@ -4,17 +4,17 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from cglseq._files.numbers import number_text
-from cglseq._files.spelling import folded
+from cglseq._files.spelling import column_key, folded
 from cglseq._sequencing.model.matrix import Matrix
+from cglseq._sequencing.model.tables.day_rules import DayRules
+from cglseq._sequencing.model.tables.range_rules import BandRule, OverlapRule
+from cglseq._sequencing.model.tables.step_rule import StepRule
 
-# In binary, 0.8 - 0.6 is above 0.2. A step that is at its limit in decimal has to pass.
-_SLACK = 1e-12
-_SIGNIFICANT_DIGITS = 14
+_FIRST_KEYS = {"columns", "campaign_order", "step", "category"}
 _TIDY_DECIMALS = 8
 _NOISE = 2e-15
 _DECIMAL = re.compile(r"(-?\d+)[.,](\d+)")
@@ -36,65 +36,6 @@ def remove_noise(costs: Matrix) -> None:
         np.copyto(costs, tidy, where=abs(tidy - costs) <= _NOISE * costs)
 
 
-class Direction(NamedTuple):
-    """The limits and the cost per unit of a step up, or of a step down."""
-
-    limit: float = math.inf
-    limit_percent: float = math.inf
-    cost: float = 0.0
-
-
-@dataclass(frozen=True)
-class StepRule:
-    """Limits and costs on the change in a numeric column."""
-
-    column: str
-    up: Direction
-    down: Direction
-    unit: str = ""
-
-    def key(self, value: Any) -> float:
-        return float(value)
-
-    def costs(self, keys: Sequence[float]) -> Matrix:
-        """The cost from each of the distinct values to each other; infinite where forbidden."""
-        values = np.array(keys)
-        largest = float(np.abs(values).max())
-        # A difference has the noise of the larger values that it comes from.
-        decimals = _SIGNIFICANT_DIGITS - math.ceil(math.log10(max(largest, 1e-8)))
-        costs = np.empty((len(values), len(values)))
-        for row, before in zip(costs, keys, strict=True):
-            step = (values - before).round(max(decimals, 0))
-            np.multiply(step, np.where(step < 0, -self.down.cost, self.up.cost), out=row)
-            lowest, highest = self._reach(before)
-            row[(values < lowest) | (values > highest)] = np.inf
-        return costs
-
-    def _reach(self, before: float) -> tuple[float, float]:
-        """The lowest and the highest value that may follow."""
-        down, up = (min(way.limit, _share(way, before)) for way in (self.down, self.up))
-        slack = _SLACK * abs(before)
-        return before - down * (1 + _SLACK) - slack, before + up * (1 + _SLACK) + slack
-
-    def allows(self, before: Any, after: Any) -> bool:
-        lowest, highest = self._reach(before)
-        return bool(lowest <= after <= highest)
-
-    def describe_breach(self, before: Any, after: Any) -> str:
-        step = abs(after - before)
-        way, name = (self.up, "up") if after > before else (self.down, "down")
-        direction = "" if self.up[:2] == self.down[:2] else f" {name}"
-        size = f"{self.column} step {step:.10g} {self.unit}".rstrip()
-        if way.limit <= _share(way, before):
-            return f"{size}, limit {number_text(way.limit)}{direction}"
-        limit = f"{_share(way, before):.10g}{direction}"
-        return f"{size}, limit {limit} ({number_text(way.limit_percent)} % of {before:.10g})"
-
-
-def _share(way: Direction, before: float) -> float:
-    return math.inf if way.limit_percent == math.inf else abs(before) * way.limit_percent / 100
-
-
 @dataclass(frozen=True)
 class CategoryRule:
     """Costs and bans on the change in a column of categories. An infinite cost is a ban."""
@@ -107,6 +48,14 @@ class CategoryRule:
     """The categories in the pairs, as the rules spell them."""
     values: tuple[str, ...] | None = None
     """The only categories that the column may hold, as the rules spell them."""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,)
+
+    @property
+    def label(self) -> str:
+        return f"{self.column} change"
 
     def key(self, value: Any) -> str:
         return category_key(value)
@@ -129,7 +78,7 @@ class CategoryRule:
         return f"{self.column} {before} to {after} is not allowed"
 
 
-Rule = StepRule | CategoryRule
+Rule = StepRule | CategoryRule | BandRule | OverlapRule
 
 
 @dataclass(frozen=True)
@@ -143,12 +92,22 @@ class Rules:
     campaign_order: tuple[str, ...] | None = None
     document: dict[str, Any] = field(default_factory=dict, compare=False)
     """What these were parsed from, which is also how they are stored."""
+    bands: tuple[BandRule, ...] = ()
+    overlaps: tuple[OverlapRule, ...] = ()
+    day: DayRules | None = None
 
     @property
     def version(self) -> int:
         """The first version of the format that can hold these rules."""
-        return 2 if any(rule.values is not None for rule in self.categories) else 1
+        lists_values = any(rule.values is not None for rule in self.categories)
+        has_new_keys = self.bands or not _FIRST_KEYS.issuperset(self.document)
+        return 2 if lists_values or has_new_keys else 1
 
     @property
     def transitions(self) -> tuple[Rule, ...]:
-        return (*self.steps, *self.categories)
+        return (*self.steps, *self.bands, *self.overlaps, *self.categories)
+
+    def valid_values(self, column: str) -> tuple[str, ...] | None:
+        """The only values that a column may hold, if the rules list them."""
+        own = (rule for rule in self.categories if column_key(rule.column) == column_key(column))
+        return next((rule.values for rule in own), None)

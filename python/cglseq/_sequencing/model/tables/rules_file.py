@@ -1,39 +1,29 @@
 """Reading rules from TOML. They are data: nothing in them is ever evaluated."""
 
-import difflib
 import itertools
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
+from datetime import date, time
 from typing import Any
 
 from cglseq._base.documents import check_version
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in, quoted
-from cglseq._base.options import real_number
 from cglseq._files.cells import as_typed, cell_text
+from cglseq._files.dates import iso_text
 from cglseq._files.files import FilePath
 from cglseq._files.spelling import column_key
 from cglseq._files.toml import read_toml
 from cglseq._sequencing.model.tables.categories import unknown_value
-from cglseq._sequencing.model.tables.rules import (
-    CategoryRule,
-    Direction,
-    Rules,
-    StepRule,
-    category_key,
-)
+from cglseq._sequencing.model.tables.day_file import DAY_SECTIONS, parse_day
+from cglseq._sequencing.model.tables.rules import CategoryRule, Rules, category_key
+from cglseq._sequencing.model.tables.sections import by_column, number_in, section_of
+from cglseq._sequencing.model.tables.step_file import band_rule, overlap_rule, step_rule
 
 VERSION = 2
 ROLES = ("id", "campaign", "stock", "must_run")
 MAX_RULES = 50
 MAX_PAIRS = 250_000
-MAX_NUMBER = 1e100
-_STEP_KEYS = (
-    "unit",
-    *("limit", "limit_up", "limit_down"),
-    *("limit_percent", "limit_up_percent", "limit_down_percent"),
-    *("cost", "cost_up", "cost_down"),
-)
 
 
 def load_rules(rules: FilePath | Mapping[str, Any]) -> Rules:
@@ -48,16 +38,20 @@ def load_rules(rules: FilePath | Mapping[str, Any]) -> Rules:
 
 
 def _parse(document: dict[str, Any]) -> Rules:
-    _section(document, "top level", ("columns", "campaign_order", "step", "category"))
-    steps, categories = (_by_column(document, kind) for kind in ("step", "category"))
-    if len(steps) + len(categories) > MAX_RULES:
+    kinds = ("step", "category", "overlap")
+    section_of(document, "top level", ("columns", "campaign_order", *kinds, *DAY_SECTIONS))
+    steps, categories, overlaps = (by_column(document, kind) for kind in kinds)
+    if len(steps) + len(categories) + len(overlaps) > MAX_RULES:
         raise InputError(f"there are more rules than the limit of {MAX_RULES}")
     order = document.get("campaign_order")
     return Rules(
-        steps=tuple(itertools.starmap(_step, steps.items())),
+        steps=tuple(itertools.starmap(step_rule, steps.items())),
         categories=tuple(itertools.starmap(_category, categories.items())),
         roles=_roles(document.get("columns", {})),
         campaign_order=None if order is None else _categories(order, "campaign_order"),
+        bands=tuple(filter(None, itertools.starmap(band_rule, steps.items()))),
+        overlaps=tuple(itertools.starmap(overlap_rule, overlaps.items())),
+        day=parse_day(document),
         document=_plain(document),
     )
 
@@ -68,62 +62,18 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
+    if isinstance(value, date | time):
+        return iso_text(value)
     return value if value is None or isinstance(value, str | int) else as_typed(float(value))
-
-
-def _section(value: object, place: str, keys: Collection[str] | None) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
-        raise InputError(f"{place}: expected a table of keys and values, not {quoted(value)}")
-    for key in value:
-        if keys is not None and key not in keys:
-            close = difflib.get_close_matches(key[:60].lower(), keys, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(keys)}"
-            raise InputError(f"{place}: unknown key {quoted(key)}; {hint}")
-    return value
-
-
-def _by_column(document: Mapping[str, Any], kind: str) -> Mapping[str, Any]:
-    sections = _section(document.get(kind, {}), f"write each rule as [{kind}.COLUMN]", None)
-    first: dict[str, str] = {}
-    for column in sections:
-        if not column_key(column):
-            raise InputError(f"[{kind}]: a column name is empty")
-        if (other := first.setdefault(column_key(column), column)) != column:
-            raise InputError(f"[{kind}.{other}] and [{kind}.{column}] name the same column")
-    return sections
 
 
 def _roles(value: object) -> dict[str, str | None]:
     roles: dict[str, str | None] = {}
-    for role, column in _section(value, "[columns]", ROLES).items():
+    for role, column in section_of(value, "[columns]", ROLES).items():
         if column is not False and not (isinstance(column, str) and column_key(column)):
             raise InputError(f"[columns]: {role} must be a column's name or false, not {column!r}")
         roles[role] = column or None
     return roles
-
-
-def _amount(section: Mapping[str, Any], place: str, default: float, *keys: str) -> float:
-    """The value of the first of `keys` that is there. All of them are checked."""
-    with errors_in(place):
-        given = [real_number(key, section[key], 0, MAX_NUMBER) for key in keys if key in section]
-    return as_typed(float(given[0])) if given else default
-
-
-def _step(column: str, value: object) -> StepRule:
-    place = f"[step.{column}]"
-    section = _section(value, place, _STEP_KEYS)
-    unit = section.get("unit", "")
-    if not isinstance(unit, str):
-        raise InputError(f"{place}: unit must be text, not {quoted(unit)}")
-    up, down = (
-        Direction(
-            _amount(section, place, math.inf, f"limit_{way}", "limit"),
-            _amount(section, place, math.inf, f"limit_{way}_percent", "limit_percent"),
-            _amount(section, place, 0.0, f"cost_{way}", "cost"),
-        )
-        for way in ("up", "down")
-    )
-    return StepRule(column, up, down, unit.strip())
 
 
 def _cost_or_ban(section: Mapping[str, Any], place: str) -> float | None:
@@ -133,13 +83,13 @@ def _cost_or_ban(section: Mapping[str, Any], place: str) -> float | None:
     if forbidden and "cost" in section:
         raise InputError(f"{place}: give cost or forbidden = true, not both")
     if "cost" in section or "forbidden" in section:
-        return math.inf if forbidden else _amount(section, place, 0.0, "cost")
+        return math.inf if forbidden else number_in(section, place, 0.0, "cost")
     return None
 
 
 def _category(column: str, value: object) -> CategoryRule:
     place = f"[category.{column}]"
-    section = _section(value, place, ("cost", "forbidden", "pairs", "values"))
+    section = section_of(value, place, ("cost", "forbidden", "pairs", "values"))
     values = _names(section["values"], f"{place}, values") if "values" in section else None
     valid = set(map(category_key, values or ()))
     named: dict[str, str] = {}
@@ -150,7 +100,7 @@ def _category(column: str, value: object) -> CategoryRule:
     room = MAX_PAIRS
     for number, item in enumerate(entries, 1):
         here = f"{place}, pair {number}"
-        entry = _section(item, here, ("from", "to", "between", "cost", "forbidden"))
+        entry = section_of(item, here, ("from", "to", "between", "cost", "forbidden"))
         cost = _cost_or_ban(entry, here)
         if cost is None:
             raise InputError(f"{here}: give cost, or forbidden = true")
@@ -190,7 +140,7 @@ def _categories(value: object, place: str) -> tuple[str, ...]:
 
 
 def _names(value: object, place: str) -> tuple[str, ...]:
-    items = value if isinstance(value, list | tuple) and value else [value]
+    items: Any = value if isinstance(value, list | tuple) and value else [value]
     for item in items:
         finite = isinstance(item, float) and math.isfinite(item)
         if not (finite or type(item) is int or (isinstance(item, str) and item.strip())):

@@ -1,0 +1,1 @@
+"""From an order book and the rules of a day to constraints."""
