@@ -25,6 +25,7 @@ _WIDEST, _NARROWEST = 1650, 900
 _DUMMIES = ((1450, 0.9), (1250, 1.0), (1050, 1.2))
 _DAY_TONNES_A_COIL = 10  # A coil weighs about twice that.
 _REPEAT_CHANCE, _LARGEST_ORDER = 0.65, 8
+_USUAL_GRADE_CHANCE = 0.3
 _TOP_SPEED, _FURNACE_LOAD = 150, 110  # m/min; thickness times speed
 _STOP = (480, 45)  # The rules' stop: minutes from the start, and its length.
 _SHIFT = 480
@@ -119,7 +120,10 @@ class _Pool:
         while (tonnes := sum(coil["tonnes"] for coil in day)) < goal:
             width = _WIDEST - (_WIDEST - _NARROWEST) * tonnes / goal
             width = max(width, day[-1]["width"] - 200 if day else 0) + self._between(-60, 40)
-            order = self._order(self.product(width), coils)
+            # Exposed panels fill much of the first half, and high-strength strip of the second.
+            usual = "DX54D" if 2 * tonnes < goal else "HCT600X"
+            grade = usual if self._rng.random() < _USUAL_GRADE_CHANCE else None
+            order = self._order(self.product(width, grade), coils)
             totals = itertools.accumulate((coil["tonnes"] for coil in order), initial=tonnes)
             order = [coil for coil, before in zip(order, totals, strict=False) if before < goal]
             if self._fits(day, tonnes, order):
@@ -155,9 +159,9 @@ class _Pool:
             self._minutes += length / coil["speed"]
         ends = self._minutes + (_STOP[1] if self._minutes > _STOP[0] else 0)
         facts: _Coil = {}
-        if self._rng.random() < 0.3 and (arrives := begins - self._between(30, 400)) > 60:
+        if self._rng.random() < 0.35 and (arrives := begins - self._between(30, 400)) > 60:
             facts["available"] = self._text(30 * math.floor(arrives / 30))
-        if self._rng.random() < 0.2:
+        if self._rng.random() < 0.25:
             leaves = 60 * math.ceil((ends + self._between(60, 360)) / 60)
             facts |= {"ship by": self._text(leaves), "must run": "yes"}
         elif self._rng.random() < 0.6:

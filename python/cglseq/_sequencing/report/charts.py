@@ -44,6 +44,8 @@ def profile_svg(schedule: Schedule, profile: Profile, runs: Sequence[LimitedRun]
     """The values as steps along the running order, with campaigns, limited runs and faults."""
     values, steps, floor = profile.values, schedule.steps, _HEIGHT - _BOTTOM
     low, high = min(values), max(values)
+    # A wide tolerance would flatten the values if all of its line were shown.
+    high = max([high, *(top for top in profile.ceiling if top <= high + (high - low) / 4)])
     margin = (
         max(0.08 * (high - low), 1e-6 * abs(high), 1e-100) if high > low else abs(high) / 10 + 1e-3
     )

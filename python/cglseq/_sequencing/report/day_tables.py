@@ -5,10 +5,13 @@ from collections.abc import Collection, Sequence
 from datetime import date, datetime
 
 from cglseq._base.notices import counted
+from cglseq._files.dates import DAY
+from cglseq._files.numbers import number_text
 from cglseq._files.stamp import Stamp
 from cglseq._sequencing.model.constraints.base import filled
 from cglseq._sequencing.model.constraints.wording import title
 from cglseq._sequencing.model.tables.day_rules import Amount
+from cglseq._sequencing.model.tables.rules import Rule
 from cglseq._sequencing.report import wording
 from cglseq._sequencing.report.day import Day, tidy
 from cglseq._sequencing.report.left_out import Reasons, left_out
@@ -16,6 +19,7 @@ from cglseq._sequencing.report.schedule import Schedule
 
 Table = list[list[object]]
 Columns = dict[str, list[object]]
+_FOR_DURATION = ("duration", "speed", "density")
 
 
 def own_columns(schedule: Schedule, coils: Sequence[int]) -> Columns:
@@ -39,12 +43,16 @@ def _stamp(cell: object, year: int) -> object:
 
 
 def time_columns(day: Day, *, brief: bool) -> Columns:
-    """With `brief`, an end is a time of day unless the coil runs over midnight."""
+    """With `brief`, an end is only a time of day, unless the coil takes most of a day."""
     if not day.ends:
         return {}
     starts, ends = (list(map(day.when, times)) for times in (day.starts, day.ends))
     for start, end in zip(starts, ends, strict=True) if brief else ():
-        if isinstance(start, Stamp) and isinstance(end, Stamp) and start[:10] == end[:10]:
+        if (
+            isinstance(start, Stamp)
+            and isinstance(end, Stamp)
+            and end.value - start.value < DAY / 2
+        ):
             end.short = end.short[end.short.index(":") - 2 :]
     return {"start": list(starts), "end": list(ends)}
 
@@ -58,7 +66,7 @@ def outcome_columns(day: Day) -> Columns:
 
 
 def details(schedule: Schedule) -> set[str]:
-    """The order book's columns that matter to choosing a coil, but not to running it."""
+    """The order book's columns that go into a plan, but that the line need not see."""
     table = schedule.instance._table
     if table is None or (rules := table.rules.day) is None:
         return set()
@@ -67,10 +75,24 @@ def details(schedule: Schedule) -> set[str]:
     prices += [rules.clock.late_cost] if rules.clock else []
     named = [price.column for price in prices if price and price.factor == 1]
     named += [rules.clock.dates.get("release")] if rules.clock else []
+    if rules.clock:
+        named += (one.column for key, one in rules.clock.measures.items() if key in _FOR_DURATION)
     named += (column for rule in table.rules.overlaps for column in rule.columns)
     hidden = {table.heading_of[column] for column in named if column}
     hidden |= {table.role_headings.get(role, "") for role in ("stock", "must_run")}
-    return hidden - {table.heading_of[limit.of.column or ""] for limit in rules.limits if limit.of}
+    shown: tuple[Rule, ...] = (*table.rules.steps, *table.rules.categories)
+    return hidden - {table.heading_of[rule.column] for rule in shown}
+
+
+def essentials(schedule: Schedule, day: Day) -> set[str]:
+    """The few columns by which a planner knows a coil."""
+    if (table := schedule.instance._table) is None:
+        return set()
+    first: tuple[Rule, ...] = (*table.rules.steps[:1], *table.rules.categories[:1])
+    clock = table.rules.day.clock if table.rules.day else None
+    named = [rule.column for rule in first]
+    named += (column for key, column in (clock.dates if clock else {}).items() if key != "release")
+    return {*map(table.heading_of.__getitem__, named), *list(day.running())[:1]}
 
 
 def breach_table(schedule: Schedule) -> Table:
@@ -85,13 +107,13 @@ def breach_table(schedule: Schedule) -> Table:
 
 
 def left_out_table(
-    schedule: Schedule, day: Day, hidden: Collection[str] = (), most: int | None = None
+    schedule: Schedule, day: Day, shown: Collection[str], most: int | None = None
 ) -> Table:
-    """With the order book's columns, but for the `hidden` ones."""
+    """With the `shown` columns of the order book."""
     coils, table = left_out(day)[:most], schedule.instance._table
     own = own_columns(schedule, [one.coil for one in coils])
     own.pop(table.role_headings.get("id", "") if table else "", None)
-    own = {name: cells for name, cells in own.items() if name not in hidden}
+    own = {name: cells for name, cells in own.items() if name in shown}
     reasons = Reasons(day)
     rows: Table = [["coil", *own, "skip cost", "why it is left out"]]
     for number, one in enumerate(coils):
@@ -104,12 +126,12 @@ def day_facts(schedule: Schedule, day: Day) -> list[tuple[str, str, str]]:
     """The figures of a day, each as a name, a figure and a detail."""
     facts = []
     if day.ends:
-        began = (
-            f"from {day.when_text(day.starts[0])}, {day.span_text(day.ends[-1] - day.starts[0])}"
-        )
+        began = f"from {day.when_text(day.starts[0])}"
         facts.append(("Ends", day.when_text(day.ends[-1]), began))
     for name, sums in list(day.running().items())[:1]:
-        facts.append((name[0].upper() + name[1:], f"{sums[-1]:,}", _of_dummies(schedule, sums)))
+        facts.append(
+            (name[0].upper() + name[1:], number_text(sums[-1]), _of_dummies(schedule, sums))
+        )
     if day.clock and day.dates and (day.clock.due is not None or day.clock.deadline is not None):
         late = list(filter(None, day.late))
         worst = f"by up to {day.span_text(max(late))}" if late else ""
@@ -121,7 +143,7 @@ def _of_dummies(schedule: Schedule, sums: list[float]) -> str:
     stock = set(schedule.instance.stock)
     steps = zip(schedule.order, sums, [0.0, *sums], strict=False)
     share = sum(after - before for coil, after, before in steps if coil in stock)
-    return f"of which {tidy(round(share, 6)):,} from stock" if share else ""
+    return f"of which {number_text(round(share, 6))} from stock" if share else ""
 
 
 def cost_parts(schedule: Schedule) -> str:

@@ -108,7 +108,7 @@ def _timeline(schedule: Schedule) -> str:
 def _left_out(schedule: Schedule) -> str:
     if (day := schedule.day) is None or not schedule.result.skipped:
         return ""
-    table = day_tables.left_out_table(schedule, day, day_tables.details(schedule))
+    table = day_tables.left_out_table(schedule, day, day_tables.essentials(schedule, day))
     note = note_html(
         "The dearest first. Each reason tells what would happen if that coil alone were put into "
         "this plan."

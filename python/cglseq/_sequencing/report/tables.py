@@ -34,7 +34,7 @@ def order_table(schedule: Schedule, *, brief: bool = False, with_left_out: bool 
             name = f"new {name}"
         columns[name] = list(values)
 
-    add("position", (step.position for step in steps))
+    add("#" if brief and day else "position", (step.position for step in steps))
     if "id" not in roles:
         add("coil", map(schedule.label, coils) if schedule.instance.names else coils)
     elif day:
@@ -47,7 +47,7 @@ def order_table(schedule: Schedule, *, brief: bool = False, with_left_out: bool 
     columns |= {name: values for name, values in own.items() if name not in hidden}
     for name, values in day_tables.outcome_columns(day).items() if day else ():
         add(name, values)
-    add("transition cost", (_plain(step.cost) for step in steps))
+    add("cost" if brief and day else "transition cost", (_plain(step.cost) for step in steps))
     if brief and day:
         add("note", (note(schedule, step) or None for step in steps))
     else:

@@ -83,7 +83,7 @@ def _left_out_lines(schedule: Schedule) -> list[str]:
     if day is None or not count:
         return []
     shown = min(count, _MOST_LEFT_OUT)
-    lines = aligned(day_tables.left_out_table(schedule, day, schedule.instance.columns, shown))
+    lines = aligned(day_tables.left_out_table(schedule, day, (), shown))
     if count > shown:
         lines.append(f"and {count - shown:,} more, which -o writes to a page, workbook or CSV file")
     return ["Left out:", *(f"  {line}" for line in lines)]

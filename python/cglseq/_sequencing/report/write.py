@@ -107,7 +107,10 @@ def _sheets(schedule: Schedule, findings: Findings, title: str) -> dict[str, Tab
     if schedule.violations:
         sheets["Violations"] = violation_table(schedule)
     if (day := schedule.day) is not None:
-        more = {"Breaches": breach_table(schedule), "Left out": left_out_table(schedule, day)}
+        more = {
+            "Breaches": breach_table(schedule),
+            "Left out": left_out_table(schedule, day, schedule.instance.columns),
+        }
         sheets |= {name: rows for name, rows in more.items() if len(rows) > 1}
     if findings.rule_costs:
         sheets["Rule costs"] = findings.rule_cost_table()
