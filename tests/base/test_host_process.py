@@ -24,7 +24,8 @@ solvers = [
 """
 
 DAEMONS = """
-import threading, time
+import os, threading, time
+threading.excepthook = lambda failure: os._exit(1)
 inside = threading.Semaphore(0)
 
 def progress(_):
