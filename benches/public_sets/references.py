@@ -27,14 +27,15 @@ def optimum(costs: np.ndarray, start: int | None, end: int | None) -> tuple[int,
     """The fewest violations, and the least cost with that many. Costs must be whole."""
     allowed = np.isfinite(costs)
     penalty = len(costs) * int(costs[allowed].max(initial=0)) + 1
-    penalised = np.where(allowed, costs, penalty)
-    np.fill_diagonal(penalised, np.inf)
-    # Forbidden arcs make the model several times larger, so they join it only when needed.
-    for matrix in (costs, penalised):
-        best, proved, _ = cp_sat(Case("", matrix, start, end), math.inf)
-        if proved:
-            return divmod(round(best), penalty)
-    raise RuntimeError("CP-SAT stopped without a proof")
+    # CP-SAT is slow to prove a campaign infeasible, and slower with every forbidden arc priced in.
+    # So cglseq picks the model. CP-SAT's proof of either does not rest on that choice.
+    if not cglseq.solve(costs, start=start, end=end).feasible:
+        costs = np.where(allowed, costs, penalty)
+        np.fill_diagonal(costs, np.inf)
+    best, proved, _ = cp_sat(Case("", costs, start, end), math.inf)
+    if not proved:
+        raise RuntimeError("CP-SAT stopped without a proof")
+    return divmod(round(best), penalty)
 
 
 def real_campaigns(data: Path) -> dict[str, np.ndarray]:
