@@ -27,6 +27,23 @@ class SurrogateCheck:
 
     It never rejects a coil from which the rest can be run without a violation, but it may accept
     one from which it cannot. A given `start` is already placed. One thread at a time may use it.
+
+    Args:
+        instance: An `Instance`, or a matrix.
+        start: The coil that runs first, as a 0-based index or a name.
+        end: The coil that runs last.
+        level: "paper" for the published check, or "strong" for one that rejects more dead ends.
+
+    Raises:
+        InputError: The matrix or an option is not valid, or the instance has constraints.
+
+    Examples:
+        >>> check = cglseq.feasibility.SurrogateCheck([[0, 1, 1], [-1, 0, 1], [-1, -1, 0]], start=0)
+        >>> check.candidates()
+        [1]
+        >>> check.push(1)
+        >>> check.accepts(2), check.pop()
+        (True, 1)
     """
 
     __slots__ = ("_check", "_instance", "_options", "_size")

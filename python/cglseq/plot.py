@@ -36,7 +36,23 @@ def profile(
 ) -> "Axes":
     """A numeric column in running order, with campaign boundaries and violations marked.
 
-    By default the column of the first step rule; for a bare matrix, each transition's cost.
+    Args:
+        instance: What was solved.
+        result: From `solve` or `chain`.
+        column: By default the column of the first step rule; for a bare matrix, each transition's
+            cost.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: There is no such numeric column, or the result is not of this instance.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> day = cglseq.read("instances/coils.csv", rules="instances/line.toml")
+        >>> cglseq.plot.profile(day, cglseq.solve(day), column="width").figure.savefig("width.png")
     """
     schedule = Schedule(as_instance(instance), result)
     series = _series(schedule, column)
@@ -72,7 +88,24 @@ def _series(schedule: Schedule, column: str | None) -> Profile:
 
 
 def matrix(instance: Instance | ArrayLike, result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """The cost matrix in running order. Forbidden transitions are left white."""
+    """The cost matrix in running order. Forbidden transitions are left white.
+
+    Args:
+        instance: What was solved.
+        result: From `solve` or `chain`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: The result is not of this instance.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> day = cglseq.read("instances/coils.csv", rules="instances/line.toml")
+        >>> cglseq.plot.matrix(day, cglseq.solve(day)).figure.savefig("matrix.png")
+    """
     schedule = Schedule(as_instance(instance), result)
     ax = get_axes(ax, (7.0, 6.0))
     size = len(schedule.order)
@@ -103,7 +136,23 @@ def _history(result: Result) -> tuple[HistoryEntry, ...]:
 
 
 def convergence(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """The best cost against time, and the proved bound. Costs with violations are dashed."""
+    """The best cost against time, and the proved bound. Costs with violations are dashed.
+
+    Args:
+        result: From `solve`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: The result has no history.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> result = cglseq.solve(cglseq.generate(20), method="as", iterations=10)
+        >>> cglseq.plot.convergence(result).figure.savefig("convergence.png")
+    """
     points = [(entry.elapsed, entry.best_cost, entry.best_violations) for entry in _history(result)]
     points.append((result.runtime, result.cost, len(result.violations)))
     ax = get_axes(ax, _SMALL)
@@ -133,6 +182,21 @@ def violations(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     """The most, mean and fewest violations among the ants of each iteration.
 
     With `feasible_ants`, this gives Figs. 13 to 17 of Álvarez-García et al. (2024).
+
+    Args:
+        result: From `solve` with an ant colony method.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: The result has no history.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> result = cglseq.solve(cglseq.generate(20), method="as", iterations=10)
+        >>> cglseq.plot.violations(result).figure.savefig("violations.png")
     """
     ax, iterations = _iteration_axes(result, ax, "Violations")
     for field, label, colour in (
@@ -147,7 +211,23 @@ def violations(result: Result, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def feasible_ants(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """How many ants of each iteration built a sequence with no violation."""
+    """How many ants of each iteration built a sequence with no violation.
+
+    Args:
+        result: From `solve` with an ant colony method.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: The result has no history.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> result = cglseq.solve(cglseq.generate(20), method="as", iterations=10)
+        >>> cglseq.plot.feasible_ants(result).figure.savefig("feasible_ants.png")
+    """
     ax, iterations = _iteration_axes(result, ax, "Feasible ants")
     counts = [entry.feasible_ants for entry in result.history]
     ax.plot(iterations, counts, marker=".", markersize=3, color=_BLUE)

@@ -28,7 +28,14 @@ _Result = TypeVar("_Result")
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """What a `progress` callback receives. `best` is the objective of the best solution so far."""
+    """What a `progress` callback receives. `best` is the objective of the best solution so far.
+
+    Examples:
+        >>> seen = []
+        >>> result = cglseq.solve(cglseq.generate(20), progress=seen.append)
+        >>> seen[-1].best == result.cost
+        True
+    """
 
     elapsed: float
     iteration: int

@@ -29,7 +29,13 @@ FORMAT = Format("check", new_fields={2: {"constrained": False}})
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Check(Evaluation):
-    """What `check` found in an order: an `Evaluation`, and what lies beyond it."""
+    """What `check` found in an order: an `Evaluation`, and what lies beyond it.
+
+    Examples:
+        >>> costs = [[0, 1, 5], [4, 0, 2], [7, 3, 0]]
+        >>> cglseq.check(costs, [0, 1, 2], start=1).faults
+        ('it does not start with coil 1',)
+    """
 
     broken_rules: tuple[str, ...]
     """For each violation, the rule that forbids it, in words."""

@@ -27,7 +27,13 @@ _INFEASIBLE_SHARE = 0.5
 
 @dataclass(frozen=True)
 class Proposal:
-    """The best order and, if no order is feasible, why not and what to change."""
+    """The best order and, if no order is feasible, why not and what to change.
+
+    Examples:
+        >>> day = cglseq.read("instances/infeasible_day.csv", rules="instances/line.toml")
+        >>> print(cglseq.schedule(day).repairs[0])
+        Insert S001 from stock
+    """
 
     result: Result
     """A `ChainResult` if there are several campaigns."""

@@ -23,7 +23,13 @@ _MAX_BYTES = 200 * MEGABYTE
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Record:
-    """One run. If it failed, `error` says why and its outcome is None."""
+    """One run. If it failed, `error` says why and its outcome is None.
+
+    Examples:
+        >>> (record,) = cglseq.bench.run({"day": cglseq.generate(12)}, methods=["exact"], seeds=1)
+        >>> record.method, record.feasible, record.gap
+        ('exact', True, 0.0)
+    """
 
     instance: str
     coils: int

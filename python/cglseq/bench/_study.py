@@ -74,8 +74,18 @@ def run(
         executor: As for `solve_many`.
         progress: Called with the number of runs ended and of all runs.
 
+    Returns:
+        One record a run, by instance, method and seed. A run that failed has an `error`.
+
     Raises:
+        InputError: An instance or an option is not valid, or `output` is no file of runs.
         Interrupted: On Ctrl-C. Its `result` is the records so far.
+
+    Examples:
+        >>> instances = {"day": cglseq.generate(12)}
+        >>> records = cglseq.bench.run(instances, methods=["as", "acs"], seeds=2, iterations=3)
+        >>> [(record.method, record.seed) for record in records]
+        [('as', 0), ('as', 1), ('acs', 0), ('acs', 1)]
     """
     limits = Run(time_limit=time_limit, iterations=iterations, threads=threads)
     if limits.time_limit == math.inf and iterations is None:

@@ -11,7 +11,14 @@ from cglseq.bench._records import Record
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class InstanceFigures:
-    """One method on one instance. Costs and gaps are those of its feasible runs."""
+    """One method on one instance. Costs and gaps are those of its feasible runs.
+
+    Examples:
+        >>> records = cglseq.bench.run({"day": cglseq.generate(12)}, methods=["exact"], seeds=2)
+        >>> (figures,) = cglseq.bench.summarize(records).instances
+        >>> figures.instance, figures.runs, figures.best_cost == figures.optimum
+        ('day', 2, True)
+    """
 
     instance: str
     method: str
@@ -28,7 +35,14 @@ class InstanceFigures:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class MethodFigures:
-    """One method on all instances. Gaps are means over the instances that have one."""
+    """One method on all instances. Gaps are means over the instances that have one.
+
+    Examples:
+        >>> records = cglseq.bench.run({"day": cglseq.generate(12)}, methods=["exact"], seeds=2)
+        >>> (figures,) = cglseq.bench.summarize(records).methods
+        >>> figures.method, figures.optimal_instances, figures.mean_gap
+        ('exact', 1, 0.0)
+    """
 
     method: str
     runs: int
@@ -45,12 +59,20 @@ class MethodFigures:
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """The figures of a comparison. `str` gives them as two tables."""
+    """The figures of a comparison. `str` gives them as two tables.
+
+    Examples:
+        >>> records = cglseq.bench.run({"day": cglseq.generate(12)}, methods=["exact"], seeds=2)
+        >>> summary = cglseq.bench.summarize(records)
+        >>> len(summary.instances), len(summary.methods)
+        (1, 1)
+    """
 
     instances: tuple[InstanceFigures, ...]
     methods: tuple[MethodFigures, ...]
 
     def to_json(self) -> str:
+        """The JSON text that `cglseq bench --json` prints."""
         return Format("bench").dump(asdict(self))
 
     def __str__(self) -> str:
@@ -81,7 +103,19 @@ class Summary:
 
 
 def summarize(records: Iterable[Record]) -> Summary:
-    """The figures of each method, on each instance and over all."""
+    """The figures of each method, on each instance and over all.
+
+    Args:
+        records: The runs, as `run` gives them.
+
+    Returns:
+        The figures. `str` gives them as two tables.
+
+    Examples:
+        >>> records = cglseq.bench.run({"day": cglseq.generate(12)}, methods=["exact"], seeds=2)
+        >>> cglseq.bench.summarize(records).methods[0].feasible_runs
+        2
+    """
     groups: dict[tuple[str, str], list[Record]] = defaultdict(list)
     for record in records:
         groups[record.instance, record.method].append(record)

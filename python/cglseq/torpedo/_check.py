@@ -18,7 +18,16 @@ _STATION = "desulfurization station"
 
 @dataclass(frozen=True)
 class Check:
-    """Each broken rule in words, and the objectives as recomputed from the trips."""
+    """Each broken rule in words, and the objectives as recomputed from the trips.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> found = torpedo.check(plant, result.trips[1:])
+        >>> found.feasible, len(found.violations) > 0
+        (False, True)
+    """
 
     violations: tuple[str, ...]
     torpedoes: int
@@ -30,7 +39,25 @@ class Check:
 
 
 def check(instance: Instance, result: Result | Iterable[Trip]) -> Check:
-    """Lists every rule that a schedule breaks, and any figure that it claims wrongly."""
+    """Lists every rule that a schedule breaks, and any figure that it claims wrongly.
+
+    Args:
+        instance: The plant and its events.
+        result: A `Result`, a `Schedule`, or a list of trips.
+
+    Returns:
+        The broken rules, and the objectives as recomputed. The code is not the solver's.
+
+    Raises:
+        InputError: An argument is of the wrong kind, or a trip is malformed.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> torpedo.check(plant, result).feasible
+        True
+    """
     require_instance(instance)
     schedule = schedule_of(result)
     trips = list(schedule)

@@ -22,7 +22,21 @@ _MAX_SOLUTION_BYTES = 150 * MEGABYTE
 
 
 def read(path: FilePath) -> Instance:
-    """Reads an instance in the challenge's format or JSON, whatever the file's name."""
+    """Reads an instance in the challenge's format or JSON, whatever the file's name.
+
+    Args:
+        path: The file.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The file cannot be read or is not valid. The message names the place.
+
+    Examples:
+        >>> len(cglseq.torpedo.read("instances/torpedo/generated_40_32.ins").furnace_events)
+        40
+    """
     text = read_text(path, limit=_MAX_INSTANCE_BYTES)
     if _is_json(path, text):
         return Instance.from_json(text, source=str(path))
@@ -33,14 +47,47 @@ def read(path: FilePath) -> Instance:
 
 
 def write(instance: Instance, path: FilePath) -> None:
-    """Writes an instance as `.ins`, the challenge's format, or `.json`."""
+    """Writes an instance as `.ins`, the challenge's format, or `.json`.
+
+    Args:
+        instance: The plant and its events.
+        path: The file, which is written whole or not at all.
+
+    Raises:
+        InputError: The extension is another, or the file cannot be written.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> torpedo.write(plant, "plant.ins")
+        >>> torpedo.read("plant.ins") == plant
+        True
+    """
     require_instance(instance)
     as_json = _extension(path, INSTANCE_EXTENSIONS) == ".json"
     write_atomically(path, instance.to_json() + "\n" if as_json else format_instance(instance))
 
 
 def read_solution(path: FilePath) -> Result | Schedule:
-    """Reads a JSON result, or the trips of a solution in the challenge's format."""
+    """Reads a JSON result, or the trips of a solution in the challenge's format.
+
+    Args:
+        path: The file.
+
+    Returns:
+        A `Result` for JSON, and else a `Schedule`. `check` takes either.
+
+    Raises:
+        InputError: The file cannot be read or is not valid. The message names the place.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> torpedo.write_solution(plant, result, "plant.sol")
+        >>> torpedo.read_solution("plant.sol") == result.trips
+        True
+    """
     text = read_text(path, limit=_MAX_SOLUTION_BYTES)
     if _is_json(path, text):
         return Result.from_json(text, source=str(path))
@@ -51,7 +98,23 @@ def read_solution(path: FilePath) -> Result | Schedule:
 
 
 def write_solution(instance: Instance, result: Result | Iterable[Trip], path: FilePath) -> None:
-    """Writes trips as `.sol`, the challenge's format, or a whole result as `.json`."""
+    """Writes trips as `.sol`, the challenge's format, or a whole result as `.json`.
+
+    Args:
+        instance: The plant and its events.
+        result: A `Result`, a `Schedule`, or a list of trips.
+        path: The file, which is written whole or not at all.
+
+    Raises:
+        InputError: The extension is another, the format cannot hold what is given, or the file
+            cannot be written.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> torpedo.write_solution(plant, result, "plant.sol")
+    """
     require_instance(instance)
     if _extension(path, SOLUTION_EXTENSIONS) == ".json":
         if not isinstance(result, Result):

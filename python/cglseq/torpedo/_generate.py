@@ -30,7 +30,28 @@ def generate(
     desulfurization_slots: int = 2,
     converter_slots: int = 2,
 ) -> Instance:
-    """A random instance that has a schedule. By default, one load in twenty goes to the pit."""
+    """A random instance that has a schedule.
+
+    Args:
+        furnace_events: The number of loads that the blast furnace pours.
+        converter_events: The number that the converters ask for. By default, one load in twenty
+            goes to the pit.
+        seed: Seed of the random choices.
+        full_buffer_slots: The cars that the full buffer holds.
+        desulfurization_slots: The cars that the desulfurization station holds.
+        converter_slots: The cars that the converter zone holds.
+
+    Returns:
+        The instance. The same arguments always give the same one.
+
+    Raises:
+        InputError: A count is out of its range.
+
+    Examples:
+        >>> plant = cglseq.torpedo.generate(40, 32, seed=1)
+        >>> len(plant.furnace_events), len(plant.converter_events)
+        (40, 32)
+    """
     loads = whole_number("furnace_events", furnace_events, 1, MAX_EVENTS)
     if converter_events is None:
         converter_events = loads - loads // 20

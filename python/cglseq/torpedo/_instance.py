@@ -38,7 +38,12 @@ PLANT_LIMITS = {
 
 
 class Event(NamedTuple):
-    """When pouring starts, and the load's sulfur level or the most that the converter accepts."""
+    """When pouring starts, and the load's sulfur level or the most that the converter accepts.
+
+    Examples:
+        >>> cglseq.torpedo.Event(time=30, sulfur=2)
+        Event(time=30, sulfur=2)
+    """
 
     time: int
     sulfur: int
@@ -49,6 +54,16 @@ class Instance:
     """Events are `(time, sulfur)` pairs in any order, and are known by their index.
 
     All numbers are whole, and all times share one unit.
+
+    Raises:
+        InputError: A number is not whole, or lies outside its limits.
+
+    Examples:
+        >>> import dataclasses
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> dataclasses.replace(plant, desulfurization_slots=3).desulfurization_slots
+        3
     """
 
     furnace_events: Sequence[Event]

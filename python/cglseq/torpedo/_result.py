@@ -17,7 +17,12 @@ _DERIVED = ("feasible", "infeasible", "gap")
 
 @dataclass(frozen=True)
 class Infeasibility:
-    """Why no schedule exists: `resource` runs short for the event at `time`."""
+    """Why no schedule exists: `resource` runs short for the event at `time`.
+
+    Examples:
+        >>> print(cglseq.torpedo.Infeasibility("iron", 120))
+        too few loads can reach the converters by time 120
+    """
 
     resource: str
     time: int
@@ -32,7 +37,15 @@ class Infeasibility:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """A schedule if one was found, and what has been proved."""
+    """A schedule if one was found, and what has been proved.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> result.optimal, result.torpedoes == result.min_torpedoes, len(result.trips)
+        (True, True, 20)
+    """
 
     trips: Schedule
     """One for each furnace event, in order of time."""

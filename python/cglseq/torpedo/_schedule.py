@@ -14,7 +14,15 @@ MAX_NUMBER = 10**18
 
 
 class Trip(NamedTuple):
-    """One round of a car. A trip to the pit has None for its converter and the stays it skips."""
+    """One round of a car. A trip to the pit has None for its converter and the stays it skips.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> sum(trip.converter_event is None for trip in result.trips)
+        1
+    """
 
     torpedo: int
     furnace_event: int
@@ -41,6 +49,16 @@ class Schedule(Sequence[Trip]):
     """An immutable sequence of trips, made from `Trip`s or mappings of their fields.
 
     `torpedoes` is the number of cars that the schedule declares; by default, those that it uses.
+
+    Raises:
+        InputError: A trip lacks a field, or holds something other than whole numbers.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> torpedo.Schedule(trip._asdict() for trip in result.trips) == result.trips
+        True
     """
 
     # One array, since making an object for each trip could take longer than solving.

@@ -24,7 +24,18 @@ _PARAM_LIMITS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Params:
-    """Parameters of the sweep (`max_states`) and of annealing (the others)."""
+    """Parameters of the sweep (`max_states`) and of annealing (the others).
+
+    Raises:
+        InputError: A value is out of its range.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> params = torpedo.Params(steps=50)
+        >>> torpedo.solve(plant, method="annealing", params=params, threads=1).method
+        'annealing'
+    """
 
     max_states: int = 20_000
     """Most states carried from one event to the next. With more, the sweep gives up its proof."""
@@ -61,11 +72,36 @@ def solve(
 ) -> Result:
     """Schedules the fewest cars, and with those the least time at the desulfurization station.
 
-    `"auto"` is exact and falls back on annealing; `"annealing"` is the method of Geiger,
-    Kletzander and Musliu. An iteration is one sweep or one temperature step.
+    Args:
+        instance: The plant and its events.
+        method: "auto" is exact and falls back on annealing; "annealing" is the method of Geiger,
+            Kletzander and Musliu.
+        time_limit: Seconds for the whole call. None for no limit.
+        iterations: The most sweeps or temperature steps.
+        seed: Seed of the random choices.
+        threads: By default, every core.
+        progress: Called with a `Progress` about 40 times a second.
+        cancel: A `threading.Event`. Once it is set, what has been found so far is returned.
+        gap: Stop once the cars are proved fewest and the proved gap of the desulfurization time is
+            at most this share.
+        target: Stop once the cars are proved fewest and the desulfurization time is at most this.
+        stall: Stop after this many seconds without improvement.
+        params: A `Params`, a dict, or the path of a TOML file.
 
-    `gap` (a proved share) and `target` refer to the desulfurization time, and stop the run only
-    once the cars are proved fewest. `stall` stops it after that many seconds without improvement.
+    Returns:
+        The best schedule found and what is proved. If there is none, `feasible` is False, and
+        `infeasibility` says why where that is proved.
+
+    Raises:
+        InputError: The instance or an option is not valid.
+        Interrupted: On Ctrl-C. Its `result` is the best so far.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> result.feasible, result.optimal
+        (True, True)
     """
     run = Run(
         time_limit=time_limit,

@@ -61,9 +61,18 @@ def rule_costs(
 
     Args:
         instance: An `Instance` with constraints, or from a table with rules.
+        start: The coil that runs first, as a 0-based index or a name.
+        end: The coil that runs last.
         campaigns: Taken as a chain. By default, those of the coil table's campaign column.
+        prefix: Coils that have already run, in order.
+        together: Runs of coils that stay back to back, in the given order.
+        forbid: Further forbidden `(from, to)` transitions.
         result: The result with all rules and the same pins, if you have it already.
         time_limit: Seconds for all the solves together.
+        seed: Seed of the random choices.
+        threads: By default, every core.
+        progress: Called with a `Progress` about 40 times a second.
+        cancel: A `threading.Event`. Once it is set, what has been found so far is returned.
 
     Returns:
         A `RuleCost` for each rule: first those whose removal mends a fault, then the dearest.

@@ -55,13 +55,31 @@ def explain(
 ) -> Explanation:
     """Says why the coils have no feasible sequence or, if they have one, where they are tight.
 
-    `start`, `end` and the limits are those of `solve`. The `stock` coils are left out. Several
-    `campaigns` are taken as a chain. Both default to the coil table's columns. With constraints,
-    a reason is a minimal set of constraints and coils that cannot hold together.
+    With constraints, a reason is a minimal set of constraints and coils that cannot hold together.
+
+    Args:
+        instance: An `Instance`, a matrix, or a `Plan`.
+        start: The coil that runs first, as a 0-based index or a name.
+        end: The coil that runs last.
+        stock: Coils that are left out. By default, those that the coil table marks.
+        campaigns: Lists of coils that run as a chain. By default, those of the coil table.
+        time_limit: Seconds for the whole call. None for no limit.
+        seed: Seed of the random choices.
+        threads: By default, every core.
+        progress: Called with a `Progress` about 40 times a second.
+        cancel: A `threading.Event`. Once it is set, what has been found so far is returned.
+
+    Returns:
+        The reasons or the tight places, with the best sequence found. `str` gives them in words.
 
     Raises:
         InputError: The matrix or an option is not valid.
         Interrupted: On Ctrl-C. Its `result` holds what was found until then.
+
+    Examples:
+        >>> day = cglseq.read("instances/infeasible_day.csv", rules="instances/line.toml")
+        >>> [reason.structural for reason in cglseq.explain(day).reasons]
+        [True]
     """
     run = Run(time_limit=time_limit, seed=seed, threads=threads, progress=progress, cancel=cancel)
     plan, instance = instance if isinstance(instance, Plan) else None, instance_of(instance)

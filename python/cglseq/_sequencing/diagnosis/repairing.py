@@ -67,13 +67,30 @@ def repair(
     there are also options that move dates or loosen limits, each by the least amount. The tuple is
     empty if the coils are feasible as they are, or if nothing was found that helps.
 
-    `start`, `end` and the limits are those of `solve`. A `must_run` coil is never postponed, and a
-    boundary coil only by an option that releases it. Several `campaigns` are taken as a chain. The
-    three lists default to the coil table's columns.
+    Args:
+        instance: An `Instance`, a matrix, or a `Plan`.
+        start: The coil that runs first. Only an option that releases it may move or postpone it.
+        end: The coil that runs last, likewise.
+        stock: Coils that may be inserted. By default, those that the coil table marks.
+        must_run: Coils that are never postponed. By default, those that the coil table marks.
+        campaigns: Lists of coils that run as a chain. By default, those of the coil table.
+        time_limit: Seconds for the whole call. None for no limit.
+        seed: Seed of the random choices.
+        threads: By default, every core.
+        progress: Called with a `Progress` about 40 times a second.
+        cancel: A `threading.Event`. Once it is set, what has been found so far is returned.
+
+    Returns:
+        The options, each with its feasible sequence.
 
     Raises:
         InputError: The matrix or an option is not valid.
         Interrupted: On Ctrl-C. Its `result` holds the options found until then.
+
+    Examples:
+        >>> day = cglseq.read("instances/infeasible_day.csv", rules="instances/line.toml")
+        >>> print(*cglseq.repair(day), sep="; ")
+        Insert S001 from stock; Postpone R001 and R002
     """
     run = Run(time_limit=time_limit, seed=seed, threads=threads, progress=progress, cancel=cancel)
     plan, instance = instance if isinstance(instance, Plan) else None, instance_of(instance)

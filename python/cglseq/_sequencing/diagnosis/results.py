@@ -54,7 +54,14 @@ class Reason:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Explanation:
-    """Why a set of coils has no feasible sequence, or how much room it has."""
+    """Why a set of coils has no feasible sequence, or how much room it has.
+
+    Examples:
+        >>> day = cglseq.read("instances/infeasible_day.csv", rules="instances/line.toml")
+        >>> explanation = cglseq.explain(day)
+        >>> explanation.feasible, explanation.proved, explanation.structural
+        (False, True, True)
+    """
 
     result: Result
     """The best sequence found."""
@@ -137,7 +144,14 @@ class Adjustment:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Repair:
-    """One change that makes a set of coils feasible. `str` gives it as a sentence."""
+    """One change that makes a set of coils feasible. `str` gives it as a sentence.
+
+    Examples:
+        >>> day = cglseq.read("instances/infeasible_day.csv", rules="instances/line.toml")
+        >>> option = cglseq.repair(day)[0]
+        >>> str(option), option.minimal, option.result.feasible
+        ('Insert S001 from stock', True, True)
+    """
 
     kind: RepairKind
     text: str

@@ -15,7 +15,16 @@ _RESULTS = ("with_rule", "without_rule")
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class RuleCost:
-    """The best sequences with one rule and without it. `str` gives that as a sentence."""
+    """The best sequences with one rule and without it. `str` gives that as a sentence.
+
+    Examples:
+        >>> from cglseq.constraints import Precedence
+        >>> costs = [[0, 1, 5], [4, 0, 2], [7, 3, 0]]
+        >>> instance = cglseq.Instance(costs, constraints=[Precedence([(2, 0)])])
+        >>> (rule,) = cglseq.rule_costs(instance)
+        >>> rule.with_rule.cost, rule.without_rule.cost
+        (7.0, 3.0)
+    """
 
     rule: str
     """Its name."""

@@ -36,6 +36,21 @@ def write(
     `.csv` is the matrix with the coils' names, and `.txt` (with `;`) and
     `.npy` are the bare matrix. `.atsp` and `.catsp` are TSPLIB with the boundary coils. `.lp` is a
     Miller-Tucker-Zemlin model for a MIP solver, and the only one that `read` does not read back.
+
+    Args:
+        instance: An `Instance`, or a matrix.
+        path: The file. Its extension picks the format.
+        start: The first coil, for a format that holds one. By default, the instance's own.
+        end: The last coil, likewise.
+
+    Raises:
+        InputError: The format cannot hold the instance, or the file cannot be written.
+
+    Examples:
+        >>> instance = cglseq.generate(10)
+        >>> cglseq.write(instance, "campaign.json")
+        >>> cglseq.read("campaign.json") == instance
+        True
     """
     instance, target = as_instance(instance), as_path(path)
     extension = target.suffix.lower()

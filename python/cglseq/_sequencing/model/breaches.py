@@ -26,7 +26,15 @@ _Found = tuple[BreachKind, tuple[int, ...], float, str]
 
 @dataclass(frozen=True, kw_only=True)
 class Breach:
-    """One place where a sequence does not keep a constraint. `str` gives it as a sentence."""
+    """One place where a sequence does not keep a constraint. `str` gives it as a sentence.
+
+    Examples:
+        >>> from cglseq.constraints import Precedence
+        >>> instance = cglseq.Instance([[0, 1], [2, 0]], constraints=[Precedence([(1, 0)])])
+        >>> (breach,) = cglseq.evaluate(instance, [0, 1]).breaches
+        >>> breach.kind, breach.constraint
+        ('precedence', 0)
+    """
 
     constraint: int
     """Its index in the instance's `constraints`."""

@@ -35,7 +35,14 @@ class CampaignResult:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ChainResult(Result):
-    """A `Result` for the whole run, with each campaign's share of it."""
+    """A `Result` for the whole run, with each campaign's share of it.
+
+    Examples:
+        >>> costs = [[0, 1, 5], [4, 0, 2], [7, 3, 0]]
+        >>> result = cglseq.chain(costs, {"early": [2], "late": [0, 1]})
+        >>> result.campaigns[1].sequence, result.campaigns[1].link_cost
+        ((1, 0), 3.0)
+    """
 
     campaigns: tuple[CampaignResult, ...]
     baseline_cost: float | None

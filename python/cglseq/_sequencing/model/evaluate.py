@@ -23,7 +23,13 @@ from cglseq._sequencing.model.traps import notice_indices
 
 @dataclass(frozen=True)
 class Evaluation:
-    """What a sequence costs, and where it breaks a rule."""
+    """What a sequence costs, and where it breaks a rule.
+
+    Examples:
+        >>> found = cglseq.evaluate([[0, 1, -1], [4, 0, 2], [7, 3, 0]], [0, 2, 1])
+        >>> found.cost, found.violations, found.feasible
+        (3.0, ((0, 2),), False)
+    """
 
     cost: float
     """Sum over the allowed transitions."""
@@ -64,6 +70,9 @@ def evaluate(
         instance: An `Instance`, or a matrix.
         sequence: Every coil once, by index or name. Stock and optional coils may be left out.
         closed: Also count the transition from the last coil back to the first.
+
+    Returns:
+        The cost, the violations and the breaches. The code that finds them is not the solvers'.
 
     Raises:
         InputError: The sequence misses or repeats a coil, or is `closed` despite constraints.

@@ -26,12 +26,27 @@ _set = object.__setattr__
 
 
 class Instance:
-    """The transition costs between coils, and the coils' names.
+    """The transition costs between coils, and the coils' names. It cannot be changed.
 
-    `costs` is a square array, nested list or table, a sparse matrix, a graph, or a dict of pairs
-    or of dicts, and is copied. `-1`, `inf`, NaN and what is masked or absent are forbidden
-    transitions. The diagonal is ignored. `start` and `end` are the boundary
-    coils that apply when a solver is given none. `constraints` are those of `cglseq.constraints`.
+    Args:
+        costs: A square array, nested list or table, a sparse matrix, a graph, or a dict of pairs or
+            of dicts. It is copied. `-1`, `inf`, NaN and what is masked or absent are forbidden
+            transitions. The diagonal is ignored.
+        names: One name a coil. By default, the labels that `costs` has, if any.
+        start: The coil that runs first when a solver is given none.
+        end: The coil that runs last when a solver is given none.
+        constraints: Rules over many coils, from `cglseq.constraints`.
+
+    Raises:
+        InputError: The matrix is not square or holds a cost that is not valid, or a name, a
+            boundary coil or a constraint does not fit it.
+
+    Examples:
+        >>> instance = cglseq.Instance([[0, 1], [-1, 0]], names=["A", "B"])
+        >>> instance.why_forbidden("B", "A")
+        'forbidden in the cost matrix'
+        >>> cglseq.Instance.from_json(instance.to_json()) == instance
+        True
     """
 
     __slots__ = ("_index_of", "_table", "constraints", "costs", "end", "names", "start")

@@ -56,7 +56,16 @@ class Views(Protocol):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """A sequence, and what has been proved about it."""
+    """A sequence, and what has been proved about it.
+
+    Examples:
+        >>> costs = [[0, 1, 5], [4, 0, 2], [7, 3, 0]]
+        >>> result = cglseq.solve(costs)
+        >>> result.sequence, result.cost, result.lower_bound, result.optimal
+        ((0, 1, 2), 3.0, 3.0, True)
+        >>> cglseq.Result.from_json(result.to_json()) == result
+        True
+    """
 
     sequence: tuple[int, ...]
     """Coil indices in running order."""

@@ -53,10 +53,9 @@ def chain(
 ) -> ChainResult:
     """Orders several campaigns as one run: fewest forbidden transitions, then lowest cost.
 
-    Campaigns never interleave. A coil that is in none of them does not run, unless it is `start`
-    or `end`. `prefix`, `together`, `forbid`, the limits, `gap`, `target`, `stall` and
-    `progress` are those of `solve`. Constraints hold over the whole run, and an optional coil that
-    is in no campaign may run anywhere.
+    Campaigns never interleave. A coil that is in none of them does not run, unless it is `start` or
+    `end`. Constraints hold over the whole run, and an optional coil that is in no campaign may run
+    anywhere.
 
     Args:
         instance: An `Instance`, a matrix of all the coils, or a `Plan`, which sets the next five.
@@ -66,10 +65,30 @@ def chain(
         end: The coil that runs last: one of the last campaign's, or one that follows it.
         first: Coils that must each open their own campaign.
         last: Coils that must each close their own campaign.
+        prefix: Coils that have already run, in order.
+        together: Runs of coils that stay back to back, in the given order.
+        forbid: Further forbidden `(from, to)` transitions.
+        time_limit: Seconds for the whole call. None for no limit.
+        seed: Seed of the random choices.
+        threads: By default, every core.
+        progress: Called with a `Progress` about 40 times a second.
+        cancel: A `threading.Event`. Once it is set, what has been found so far is returned.
+        gap: Stop once the proved gap is at most this share, such as 0.01.
+        target: Stop at a feasible result that is at least this good.
+        stall: Stop after this many seconds without improvement.
+
+    Returns:
+        The whole run as a `Result` has it, with each campaign's share in `campaigns`.
 
     Raises:
         InputError: The matrix or an option is not valid, or pins contradict each other.
         Interrupted: On Ctrl-C. Its `result` is the best so far.
+
+    Examples:
+        >>> week = cglseq.read("instances/week.csv", rules="instances/line.toml")
+        >>> result = cglseq.chain(week)
+        >>> [campaign.name for campaign in result.campaigns], result.optimal
+        (['1', '2', '3', '4'], True)
     """
     run = Run(
         time_limit=time_limit,

@@ -34,8 +34,31 @@ def reconstruct_intervals(
 ) -> Result:
     """Improves a sequence by Interval Reconstruction. The result is never worse.
 
-    An iteration makes at most one improvement. The sequence must begin with `start` and finish with
-    `end`, if they are given, and those never move. The other options are those of `solve`.
+    Args:
+        instance: An `Instance`, or a matrix.
+        sequence: Every coil once, by index or name.
+        start: A coil that stays first. The sequence must begin with it.
+        end: A coil that stays last. The sequence must finish with it.
+        iterations: The most iterations, each of which makes at most one improvement.
+        time_limit: Seconds for the whole call. None for no limit.
+        seed: Seed of the random choices.
+        params: An `AntParams`, a dict, or the path of a TOML file.
+        progress: Called with a `Progress` about 40 times a second.
+        cancel: A `threading.Event`. Once it is set, what has been found so far is returned.
+
+    Returns:
+        The improved sequence.
+
+    Raises:
+        InputError: The sequence misses or repeats a coil, or an option is not valid.
+        Interrupted: On Ctrl-C. Its `result` is the best so far.
+
+    Examples:
+        >>> instance = cglseq.generate(20)
+        >>> rough = cglseq.solve(instance, method="as-ga", iterations=1)
+        >>> better = cglseq.reconstruct_intervals(instance, rough.sequence, iterations=50)
+        >>> (len(better.violations), better.cost) <= (len(rough.violations), rough.cost)
+        True
     """
     run = Run(
         time_limit=time_limit,

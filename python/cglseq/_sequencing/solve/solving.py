@@ -82,9 +82,19 @@ def solve(
         together: Runs of coils that stay back to back, in the given order.
         forbid: Further forbidden `(from, to)` transitions.
 
+    Returns:
+        The best sequence found, and what is proved about it. Coils that have no feasible sequence
+        give a result with violations, not an error.
+
     Raises:
         InputError: The matrix or an option is not valid, or cannot honour the constraints.
         Interrupted: On Ctrl-C. Its `result` is the best so far.
+
+    Examples:
+        >>> costs = [[0, 1, 5], [4, 0, 2], [7, 3, 0]]
+        >>> result = cglseq.solve(costs, start=2)
+        >>> result.sequence, result.cost, result.optimal
+        ((2, 1, 0), 7.0, True)
     """
     run = Run(
         time_limit=time_limit,

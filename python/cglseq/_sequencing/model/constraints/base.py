@@ -17,7 +17,14 @@ _MOST_SHOWN = 6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Constraint:
-    """The base of all constraints. They are checked when an `Instance` takes them."""
+    """The base of all constraints. They are checked when an `Instance` takes them.
+
+    Examples:
+        >>> from cglseq.constraints import Constraint, RunLimit
+        >>> rule = RunLimit([0, 1], most=1, name="run of wide coils")
+        >>> isinstance(rule, Constraint), rule.name
+        (True, 'run of wide coils')
+    """
 
     name: str | None = field(default=None, kw_only=True)
     """The planner's words for it, which breaches, reasons and repairs then use."""

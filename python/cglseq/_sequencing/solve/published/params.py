@@ -39,6 +39,15 @@ class AntParams:
 
     The defaults are the papers'. None stands for a default that depends on the method or on the
     number of coils, n. A method ignores the parameters that it has no use for.
+
+    Raises:
+        InputError: A value is out of its range.
+
+    Examples:
+        >>> params = cglseq.AntParams(ants=10, beta=3.0)
+        >>> result = cglseq.solve(cglseq.generate(20), method="as-ga", iterations=5, params=params)
+        >>> len(result.history)
+        5
     """
 
     alpha: float = 1.0
