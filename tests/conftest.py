@@ -1,3 +1,4 @@
+import contextlib
 import os
 import signal
 from pathlib import Path
@@ -60,3 +61,41 @@ def cluster():
         worker_dashboard_address=None,
     ) as started:
         yield started
+
+
+def left_out(error):
+    """The missing package behind an error, if CGLSEQ_WITHOUT says that this run does without it."""
+    packages = os.environ.get("CGLSEQ_WITHOUT", "").split()
+    for cause in (error, error.__cause__):
+        if isinstance(cause, ModuleNotFoundError) and cause.name in packages:
+            return cause.name
+    return None
+
+
+@contextlib.contextmanager
+def skipping_without_packages():
+    try:
+        yield
+    except Exception as error:
+        if package := left_out(error):
+            pytest.skip(f"this run does without {package}", allow_module_level=True)
+        raise
+
+
+class Module(pytest.Module):
+    def collect(self):
+        with skipping_without_packages():
+            return super().collect()
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    return Module.from_parent(parent, path=module_path)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    with skipping_without_packages():
+        return (yield)
+
+
+pytest_runtest_setup = pytest_runtest_call

@@ -120,7 +120,7 @@ def test_ctrl_c_keeps_what_has_been_found():
 
     def interrupt_once(_):
         while signals:
-            os.kill(os.getpid(), signals.pop())
+            signal.raise_signal(signals.pop())
 
     with ThreadPoolExecutor(1) as pool, pytest.raises(cglseq.Interrupted) as caught:
         solve_many([COSTS, ENDLESS | {"progress": interrupt_once}, ENDLESS], executor=pool)
