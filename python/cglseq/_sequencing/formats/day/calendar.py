@@ -85,11 +85,9 @@ class Calendar:
         whole = [n for n, one in enumerate(column) if one and one.serial and one.time is None]
         told = ""
         if whole and any(one.serial and one.time is not None for one in dates):
-            for index in whole:
-                column[index] = (one := column[index]) and one._replace(time=timedelta())
             told = (
-                f"the column has times of day, so {quoted(cells[whole[0]])} is read as 00:00, not "
-                "as the end of that day"
+                f"a whole number such as {quoted(cells[whole[0]])} is read as a date alone, the "
+                "end of that day; for its start, write 00:00"
             )
         elif len(dates) > 1 and all(one.time == timedelta() for one in dates):
             # Programs that have no type for a date alone store it as midnight.

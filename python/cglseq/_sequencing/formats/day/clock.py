@@ -60,5 +60,5 @@ def _elapsed(book: Book, rule: ClockRule, column: str) -> list[float | None]:
     for coil, cell in enumerate(cells):
         if cell and (isinstance(cell, str) or like_dates):
             raise book.fault(coil, column, f"to read {quoted(cell)} as a date, {NO_START}")
-    size = unit_of("duration", book.heading(column), usual=usual).size
+    size = unit_of("duration", book.raw.with_unit(book.heading(column)), usual=usual).size
     return [None if cell is None else float(cell) * size for cell in cells]

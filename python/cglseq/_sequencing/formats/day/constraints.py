@@ -96,7 +96,7 @@ def _unit(book: Book, amount: Amount | None) -> str:
     """The word after an amount in a sentence."""
     if amount is None or amount.column is None:
         return ""
-    heading = book.heading(amount.column)
+    heading = book.raw.with_unit(book.heading(amount.column))
     own = bracketed(heading) or (amount.column if is_unit(amount.column) else "")
     return amount.unit or (own if amount.factor == 1 else "") or f"of {amount.column}"
 

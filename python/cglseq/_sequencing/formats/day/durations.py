@@ -24,7 +24,7 @@ _WITH_UNIT = re.compile(r"([\d.,]+) ?([a-z]+)\.?", re.IGNORECASE)
 
 def with_plain_durations(raw: RawTable, heading: str, amount: Amount) -> RawTable:
     """With cells such as 0:25 and 25 min as numbers in the column's own unit."""
-    unit = unit_of("duration", heading, amount.unit)
+    unit = unit_of("duration", raw.with_unit(heading), amount.unit)
     cells = []
     for index, cell in enumerate(raw.columns[heading]):
         try:
@@ -77,7 +77,7 @@ def unit_in(book: Book, quantity: str, amount: Amount) -> Unit:
     steps = book.table.rules.steps
     stepped = (rule.unit for rule in steps if book.heading(rule.column) == heading)
     usual = next((unit for unit in stepped if is_unit(unit)), "")
-    return unit_of(quantity, heading, amount.unit, usual)
+    return unit_of(quantity, book.raw.with_unit(heading), amount.unit, usual)
 
 
 def _measure(book: Book, quantity: str, amount: Amount) -> list[float]:

@@ -37,11 +37,17 @@ class RawTable:
     """Each heading's column in a worksheet."""
     stored: bool = False
     """A saved instance's table. Its costs were worked out from these very cells, so they stand."""
+    units: dict[str, str] = field(default_factory=dict)
+    """What a row of units below the header says of each heading."""
 
     @property
     def typed(self) -> bool:
         """Whether the source tells numbers from text itself."""
         return self.separator is None
+
+    def with_unit(self, heading: str) -> str:
+        """The heading as it would be if it named the unit that stands below it."""
+        return f"{heading} ({self.units[heading]})" if self.units.get(heading) else heading
 
     def place(self, index: int, heading: str | None = None) -> str:
         column = "" if heading is None else f", column {quoted(heading)}"
@@ -127,8 +133,10 @@ def _from_grid(grid: Grid, rules: Rules) -> RawTable:
     if grid.separator is None and grid.least_rows > MAX_COILS + 2 * MAX_TITLE_ROWS:
         raise InputError(f"{grid.least_rows:,} rows are more than the limit of {MAX_COILS:,} coils")
     body = _body(grid, header, itertools.chain(top[index + 1 :], rows))
+    units: dict[str, str] = {}
     if len(body) > 1 and _holds_units(body[0], headings, rules):
-        del body[0]
+        words = (cell_text(cell).strip("()[] -") for cell in body.pop(0).cells)
+        units = dict(zip(headings, words, strict=False))
     if not body:
         raise NothingHere(f"there are no coils below the header in {grid.row_word} {header.number}")
     columns: dict[str, list[Cell]] = {}
@@ -143,7 +151,9 @@ def _from_grid(grid: Grid, rules: Rules) -> RawTable:
             if grid.separator is None:
                 letters[heading] = column_letters(grid.file_column(position))
     numbers = [row.number for row in body]
-    return RawTable(grid.source, columns, numbers, grid.row_word, grid.separator, letters)
+    return RawTable(
+        grid.source, columns, numbers, grid.row_word, grid.separator, letters, units=units
+    )
 
 
 def _holds_units(row: Row, headings: list[str], rules: Rules) -> bool:
