@@ -32,6 +32,10 @@ _SET_BY_A_PLAN = (
     "decimal",
     "encoding",
     "labels",
+    "cell_range",
+    "rows",
+    "columns",
+    "symmetric",
 )
 
 
@@ -52,7 +56,8 @@ def load_plan(arguments: argparse.Namespace) -> Plan | None:
         return None
     for option in _SET_BY_A_PLAN:
         if getattr(arguments, option, None):
-            raise InputError(f"--{option} cannot be used with a plan; put it in {arguments.file}")
+            flag = option.removeprefix("cell_")
+            raise InputError(f"--{flag} cannot be used with a plan; put it in {arguments.file}")
     plan = read_plan(arguments.file, at=arguments.at)
     check_outputs(arguments, plan.files)
     return plan

@@ -3,7 +3,7 @@
 import argparse
 import os
 
-from cglseq._sequencing.formats.matrix_layout import LABELS
+from cglseq._sequencing.formats.matrix_options import LABELS, ROWS
 from cglseq._sequencing.formats.orders import parse_coil
 from cglseq._sequencing.formats.read import read
 from cglseq._sequencing.formats.sequence_file import Listed, read_sequence, split_coils
@@ -20,6 +20,10 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', where 1,250 is unclear")
     add("--encoding", metavar="NAME", help="such as cp1250, where the guess is wrong")
     add("--labels", choices=LABELS, help="where a matrix has coil names, if that is unclear")
+    add("--range", dest="cell_range", metavar="CELLS", help="only these cells, such as A1:E5")
+    add("--rows", choices=ROWS, help="what a matrix's rows are, whatever its captions say")
+    add("--columns", metavar="FROM,TO,COST", help="the headings in a list of transitions")
+    add("--symmetric", action="store_true", help="a missing cost is that of the opposite way")
 
 
 def add_boundary_options(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +34,18 @@ def add_boundary_options(parser: argparse.ArgumentParser) -> None:
 
 
 def load_instance(arguments: argparse.Namespace) -> Instance:
-    options = ("rules", "at", "sheet", "decimal", "encoding", "labels")
+    options = (
+        "rules",
+        "at",
+        "sheet",
+        "decimal",
+        "encoding",
+        "labels",
+        "cell_range",
+        "rows",
+        "columns",
+        "symmetric",
+    )
     return read(arguments.file, **{name: getattr(arguments, name) for name in options})
 
 

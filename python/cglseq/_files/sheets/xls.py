@@ -22,8 +22,8 @@ from cglseq._files.sheets.sheet import (
     unmerged,
 )
 
-# The author that xlwt records. It stores an empty text for a formula, and a blank for "".
-_WRITER_WITHOUT_CALCULATION = "None"
+# How xlwt signs its files. It stores an empty text for a formula, and a blank for "".
+_WRITTEN_BY_XLWT = b"\x5c\x00\x70\x00None"
 
 
 def xls_sheets(content: bytes) -> list[Sheet]:
@@ -37,24 +37,28 @@ def xls_sheets(content: bytes) -> list[Sheet]:
         own = book.format_map.get(style.format_key)
         code = built_in_code(style.format_key) or (own and own.format_str) or ""
         formats.append(number_format(code, from_1904=bool(book.datemode)))
+    uncalculated = _WRITTEN_BY_XLWT in content[:10_000]
     return [
-        Sheet(page.name, page.visibility == 0, functools.partial(_content, page, formats))
+        Sheet(
+            page.name,
+            page.visibility == 0,
+            functools.partial(_content, page, formats, uncalculated),
+        )
         for page in book.sheets()
     ]
 
 
-def _content(page: Any, formats: list[Format | None]) -> Content:
+def _content(page: Any, formats: list[Format | None], uncalculated: bool) -> Content:
     merged = [
         CellRange(top + 1, left, below, beyond - 1)
         for top, below, left, beyond in page.merged_cells
     ]
-    rows = _rows(page, formats)
+    rows = _rows(page, formats, uncalculated)
     return Content(unmerged(rows, merged) if merged else rows)
 
 
-def _rows(page: Any, formats: list[Format | None]) -> Iterator[Row]:
+def _rows(page: Any, formats: list[Format | None], uncalculated: bool) -> Iterator[Row]:
     budget = CellBudget()
-    uncalculated = page.book.user_name.strip() == _WRITER_WITHOUT_CALCULATION
     for index in range(page.nrows):
         budget.spend(page.row_len(index))
         cells = [_value(cell, formats, uncalculated) for cell in page.row(index)]

@@ -8,14 +8,16 @@ import numpy as np
 
 from cglseq._base.errors import InputError
 from cglseq._base.notices import quoted
-from cglseq._files.cells import Cell, fault_of, trimmed
+from cglseq._files.cells import Cell, fault_of, is_not_available, trimmed
 from cglseq._files.grid import Grid, Row
 from cglseq._files.numbers import DecimalMark, Number, parse_number
 from cglseq._sequencing.model.matrix import Matrix
 
 TEXT = -math.inf
 """Stands for a cell that is no cost. NaN stands for a blank."""
-_FORBIDDEN = {"inf", "+inf", "infinity", "∞", "nan", "na", "n/a", "#n/a"}
+BROKEN = -1.5e308
+"""Stands for an error value or an uncalculated formula, which is where a number should be."""
+_FORBIDDEN = {"inf", "+inf", "infinity", "∞", "nan", "na", "n/a", "<na>"}
 _ONLY_PLAIN = dict.fromkeys(map(ord, "0123456789.,eE+- ;inf"))
 _MOST_REMEMBERED = 200_000
 _MANY_DISTINCT = 5_000
@@ -24,10 +26,13 @@ _MANY_DISTINCT = 5_000
 class CostParser(dict[Cell, float]):
     """Each cell's cost, remembered because costs repeat. `1,250` is 1.25 until it is settled."""
 
-    def __init__(self, mark: DecimalMark) -> None:
+    def __init__(self, mark: DecimalMark, *, is_typed: bool) -> None:
         super().__init__()
+        self.is_typed = is_typed
         self.mark = mark
         self.marks_met: set[str] = set()
+        self.not_available = False
+        """Whether `#N/A` was met, which is read as forbidden."""
         self.doubtful: dict[str, tuple[str, Number]] = {}
         """For each mark, one cell that depends on what the mark means."""
 
@@ -45,9 +50,12 @@ class CostParser(dict[Cell, float]):
             return math.nan
         if text.casefold() in _FORBIDDEN:
             return math.inf
+        if is_not_available(text):
+            self.not_available = True
+            return math.inf
         number = parse_number(text)
         if number is None:
-            return TEXT
+            return BROKEN if fault_of(text) else TEXT
         if number.value == -1:  # A cost of minus one thousand does not exist.
             number = number._replace(if_grouped=None)
         self.mark.observe(number)
@@ -61,8 +69,8 @@ class CostParser(dict[Cell, float]):
         if len(self) > _MANY_DISTINCT and (costs := self._at_once(cells)) is not None:
             return costs
         costs = np.fromiter(map(self.__getitem__, cells), float, len(cells))
-        if cells and not isinstance(cells[-1], str):  # True and 1 are the same key.
-            costs[[isinstance(cell, bool) for cell in cells]] = TEXT
+        if self.is_typed:  # True and 1 are the same key.
+            costs[[n for n, cell in enumerate(cells) if isinstance(cell, bool)]] = TEXT
         return costs
 
     def _at_once(self, cells: list[Cell]) -> Matrix | None:
@@ -126,9 +134,16 @@ def cells_of(grid: Grid, number: int) -> list[Cell]:
 
 def cost_fault(cell: Cell, cost: float) -> str:
     """Why a cell whose value is below zero, and not -1, is no cost."""
-    if cost == TEXT:
+    if cost in (TEXT, BROKEN):
         return fault_of(cell) or f"{quoted(cell)} is not a number"
     return f"the cost {cell} is negative; -1 marks a forbidden transition"
+
+
+def not_available_doubt(place: str, cell: Cell) -> str:
+    return (
+        f"{place} is the error value {trimmed(cell)}; it and any others are read as forbidden "
+        "transitions, for which -1 is the mark"
+    )
 
 
 def settled_cost(cell: Cell, cost: float, mark: DecimalMark) -> float:

@@ -15,15 +15,20 @@ from cglseq._base.errors import InputError
 from cglseq._base.notices import counted, notice
 from cglseq._files.cells import cell_text, trimmed
 from cglseq._files.delimited import SPACES
-from cglseq._files.grid import Grid, NothingHere
+from cglseq._files.grid import MOST_TITLE_ROWS, Grid, NothingHere
 from cglseq._files.numbers import parse_number
-from cglseq._sequencing.formats.cost_rows import TEXT, CostRow
+from cglseq._sequencing.formats.cost_rows import BROKEN, TEXT, CostRow
+from cglseq._sequencing.formats.matrix_options import LABELS
+from cglseq._sequencing.model.containers.doubts import SYMMETRIC_HINT
+from cglseq._sequencing.model.containers.labels import label_key
 
-LABELS = ("none", "header", "column", "both")
 LABELS_HINT = "--labels none, header, column or both (labels= in Python) says which names there are"
-_MOST_TITLE_ROWS = 50
 _MOST_NUMBERS_IN_TITLE = 2
 _UNFIT = math.inf
+
+
+class TwoReadings(InputError):
+    """Only the user can tell which is meant."""
 
 
 @dataclass
@@ -50,13 +55,15 @@ def find_layout(grid: Grid, rows: list[CostRow], labels: str | None) -> Layout:
     squares = (layout for layout in readings if _is_square(grid, layout))
     doubts = [(_doubt(grid, layout, told=bool(labels)), layout) for layout in squares]
     ranked = sorted((pair for pair in doubts if pair[0] < _UNFIT), key=lambda pair: pair[0])
+    # With names on both sides it is a matrix, even if all its transitions are forbidden.
+    is_named = ranked and ranked[0][1].labels == "both" and _doubt_of_both(ranked[0][1]) < 0
+    if not is_named and all(row.texts == row.filled for row in rows):
+        raise NothingHere("there are no costs, only text")
     if not ranked:
-        if all(row.texts == row.filled for row in rows):
-            raise NothingHere("there are no costs, only text")
         raise InputError(_shape_fault(grid, min(readings, key=_misfit)))
     least, best = ranked[0]
     if any(doubt == least and other.labels != best.labels for doubt, other in ranked):
-        raise InputError(f"the first row or column may be coil names or costs; {LABELS_HINT}")
+        raise TwoReadings(f"the first row or column may be coil names or costs; {LABELS_HINT}")
     names = best.header_names or best.row_names
     numbered = best.labels in ("header", "column") and _could_be_costs(names)
     if not labels and numbered and not _count_up(names):
@@ -67,8 +74,8 @@ def find_layout(grid: Grid, rows: list[CostRow], labels: str | None) -> Layout:
 
 def _readings(grid: Grid, rows: list[CostRow], choices: Sequence[str]) -> Iterator[Layout]:
     filled = [row for row in rows if row.filled]
-    may_be_titles = list(itertools.takewhile(_may_be_note, filled[:_MOST_TITLE_ROWS]))
-    may_be_footers = list(itertools.takewhile(_may_be_footer, filled[:-_MOST_TITLE_ROWS:-1]))
+    may_be_titles = list(itertools.takewhile(_may_be_note, filled[:MOST_TITLE_ROWS]))
+    may_be_footers = list(itertools.takewhile(_may_be_footer, filled[:-MOST_TITLE_ROWS:-1]))
     tops = filled[: len(may_be_titles) + 1]
     first_rows = itertools.takewhile(lambda row: row.number <= tops[-1].number, grid.rows())
     cells = {row.number: row.cells for row in first_rows}
@@ -87,7 +94,9 @@ def _readings(grid: Grid, rows: list[CostRow], choices: Sequence[str]) -> Iterat
 
 
 def _may_be_note(row: CostRow) -> bool:
-    return row.cost(row.first) == TEXT and row.filled - row.texts <= _MOST_NUMBERS_IN_TITLE
+    return (
+        row.cost(row.first) in (TEXT, BROKEN) and row.filled - row.texts <= _MOST_NUMBERS_IN_TITLE
+    )
 
 
 def _may_be_footer(row: CostRow) -> bool:
@@ -234,7 +243,7 @@ def _doubt_of_names(layout: Layout, lines_up: bool) -> float:
 
 def _doubt_of_both(layout: Layout) -> float:
     above, beside = layout.header_names, layout.row_names
-    shared = len({name.casefold() for name in above} & {name.casefold() for name in beside})
+    shared = len(set(map(label_key, above)) & set(map(label_key, beside)))
     if not (_could_be_costs(above) and _could_be_costs(beside)):
         numbered = _count_up(above) or _count_up(beside)
         return (
@@ -300,6 +309,9 @@ def _shape_fault(grid: Grid, layout: Layout) -> str:
         - layout.margin
         for row in layout.rows
     ]
+    steps = {after - before for before, after in itertools.pairwise(widths)}
+    if size > 2 and steps in ({1}, {-1}):
+        return f"the matrix is a triangle; {SYMMETRIC_HINT}"
     usual = size if size in widths and size < 4 else sorted(widths or [0])[size // 2]
     for row, width in zip(layout.rows, widths, strict=True):
         if width != usual:

@@ -20,7 +20,17 @@ from cglseq._sequencing.model.matrix import MAX_COILS, check_size
 from cglseq._sequencing.model.plan import Plan
 
 Table = Mapping[str, Any]
-_READING_KEYS = ("rules", "sheet", "decimal", "encoding", "labels")
+_READING_KEYS = (
+    "rules",
+    "sheet",
+    "decimal",
+    "encoding",
+    "labels",
+    "cell_range",
+    "rows",
+    "columns",
+    "symmetric",
+)
 _BOUNDARY_KEYS = ("start", "end")
 
 
@@ -96,7 +106,11 @@ class _Reader:
         return str(path)
 
     def _instance(self, table: Table) -> Instance:
-        options = {key: name_of(key, table[key]) for key in _READING_KEYS if key in table}
+        options: dict[str, Any] = {
+            key: table[key] if key in ("columns", "symmetric") else name_of(key, table[key])
+            for key in _READING_KEYS
+            if key in table
+        }
         if "rules" in options:
             options["rules"] = self._path("rules", options["rules"])
         return read(self._path("file", table["file"]), at=table.get("at"), **options)

@@ -56,7 +56,7 @@ def parse_tsplib(text: str, source: str, *, catsp: bool) -> Instance:
     if note := _OWN_NOTE.search(header.get("COMMENT", "")):
         check_version(int(note["version"]), VERSION, "COMMENT")
         if note["start"] or note["end"]:
-            start, end = (node and int(node) - 1 for node in (note["start"], note["end"]))
+            start, end = (int(node) - 1 if node else None for node in (note["start"], note["end"]))
         if note["dummy"] and _is_dummy(costs, size - 1):
             costs = costs[:-1, :-1]
         costs = _as_written(costs, note, sections.get("EOF", []))

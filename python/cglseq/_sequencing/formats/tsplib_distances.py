@@ -16,12 +16,16 @@ def _nearest(values: Matrix) -> Matrix:
     return np.floor(values + 0.5)
 
 
+def _squared(point: Matrix, points: Matrix) -> Matrix:
+    return np.asarray(np.square(points - point).sum(axis=1))
+
+
 def _straight(point: Matrix, points: Matrix) -> Matrix:
-    return np.sqrt(np.square(points - point).sum(axis=1))
+    return np.sqrt(_squared(point, points))
 
 
 def _pseudo_euclidean(point: Matrix, points: Matrix) -> Matrix:
-    return np.ceil(np.sqrt(np.square(points - point).sum(axis=1) / 10))
+    return np.ceil(np.sqrt(_squared(point, points) / 10))
 
 
 def _geographical(point: Matrix, points: Matrix) -> Matrix:
@@ -33,7 +37,8 @@ def _geographical(point: Matrix, points: Matrix) -> Matrix:
     east = np.cos(longitude - longitudes)
     apart, together = np.cos(latitude - latitudes), np.cos(latitude + latitudes)
     cosine = 0.5 * ((1 + east) * apart - (1 - east) * together)
-    return np.floor(_EARTH_RADIUS * np.arccos(cosine.clip(-1, 1)) + 1)
+    angle: Matrix = np.arccos(cosine.clip(-1, 1))
+    return np.floor(_EARTH_RADIUS * angle + 1)
 
 
 def _diffractometer(*speeds: float) -> Callable[[Matrix, Matrix], Matrix]:

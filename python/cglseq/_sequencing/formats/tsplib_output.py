@@ -30,7 +30,7 @@ def tsplib_text(
     cannot: that there is only one boundary coil.
     """
     costs, size = instance.costs, len(instance)
-    has_bans = np.count_nonzero(np.isinf(costs)) > size
+    has_bans = int(np.isinf(costs).sum()) > size
     power = _power_of_ten(instance, name, room_for_bans=has_bans and not catsp)
     weights = np.rint(unscaled(costs, -power))
     is_exact = np.array_equal(unscaled(weights, power), costs)

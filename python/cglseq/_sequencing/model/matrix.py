@@ -1,7 +1,6 @@
 """Any array-like of costs to the one form that solvers see."""
 
 import numbers
-import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,19 +9,21 @@ from numpy.typing import NDArray
 
 from cglseq._base.errors import InputError
 from cglseq._core import sequencing
-
-MAX_COILS = 5_000
-# Leaves room to add up a sequence's costs, and to weigh violations above them, without overflow.
-MAX_COST = 1e290
-Matrix = NDArray[np.float64]
+from cglseq._sequencing.model.foreign import is_missing
+from cglseq._sequencing.model.limits import MAX_COILS as MAX_COILS
+from cglseq._sequencing.model.limits import MAX_COST as MAX_COST
+from cglseq._sequencing.model.limits import Matrix as Matrix
+from cglseq._sequencing.model.limits import check_size as check_size
 
 
 def normalise(costs: object) -> tuple[Matrix, tuple[str, ...] | None]:
     """A new read-only float64 matrix, infinite where forbidden, and its labels, if any."""
     labels = None
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(costs, pandas.DataFrame):
-        costs, labels = _from_frame(costs)
+    if not _is_bare(costs):
+        # The words and rules for labels would slow `import cglseq`.
+        from cglseq._sequencing.model.containers.unpacking import unpack
+
+        costs, labels = unpack(costs) or (costs, None)
     source = costs if isinstance(costs, np.ndarray) else _from_rows(costs)
     if source.size == 0:
         raise InputError("the cost matrix is empty")
@@ -36,9 +37,11 @@ def normalise(costs: object) -> tuple[Matrix, tuple[str, ...] | None]:
     return _checked_copy(np.asarray(source), labels), labels
 
 
-def check_size(coils: int) -> None:
-    if coils > MAX_COILS:
-        raise InputError(f"{coils:,} coils are more than the limit of {MAX_COILS:,}")
+def _is_bare(costs: object) -> bool:
+    """Whether this is an array, or a list that begins with a row of numbers."""
+    if isinstance(costs, list | tuple) and costs and isinstance(costs[0], list | tuple):
+        return not any(isinstance(cell, str) for cell in costs[0][:1])
+    return isinstance(costs, np.ndarray)
 
 
 def _checked_copy(source: NDArray[Any], labels: Sequence[str] | None) -> Matrix:
@@ -93,7 +96,7 @@ def _from_cells(cells: NDArray[Any], labels: Sequence[str] | None) -> Matrix:
     is_time = cells.dtype.kind in "mM"
     for row, values in enumerate(cells):
         for column, value in enumerate(values):
-            if row == column or value is None:
+            if row == column or is_missing(value):
                 continue
             if isinstance(value, complex | np.complexfloating):
                 value = value.real if value.imag == 0 else str(value)
@@ -106,28 +109,6 @@ def _from_cells(cells: NDArray[Any], labels: Sequence[str] | None) -> Matrix:
                 place = _cell(row, column, labels)
                 raise InputError(f"{place}: the cost does not fit a float") from None
     return matrix
-
-
-def _from_frame(frame: Any) -> tuple[NDArray[Any], tuple[str, ...] | None]:
-    check_size(max(frame.shape))
-    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in frame.dtypes):
-        values = frame.to_numpy()
-    else:
-        values = np.where(frame.isna().to_numpy(), np.inf, frame.to_numpy(dtype=object))
-    rows, columns = (tuple(map(str, axis)) for axis in (frame.index, frame.columns))
-    if len(rows) != len(columns):
-        return values, None
-    for axis, labels in (("row", rows), ("column", columns)):
-        refuse_repeats(labels, f"{axis} label")
-    positions = tuple(map(str, range(len(rows))))
-    if set(rows) == set(columns):
-        position = {label: index for index, label in enumerate(columns)}
-        aligned = values if rows == columns else values[:, [position[label] for label in rows]]
-        return aligned, None if rows == positions else rows
-    if positions in (rows, columns):
-        return values, columns if rows == positions else rows
-    lone = next(label for label in rows if label not in columns)
-    raise InputError(f"the row label {lone!r} is not among the column labels")
 
 
 def refuse_repeats(names: Sequence[str], what: str) -> None:
