@@ -63,7 +63,8 @@ def main() -> None:
             verdict = faults if not result.feasible else "proved" if result.optimal else "feasible"
             bound = "none" if result.lower_bound is None else f"{result.lower_bound:.1f}"
             gap = "none" if result.gap is None else f"{result.gap:.2%}"
-            print(f"{'cglseq':<20}{seconds:8.2f}{result.objective:12.1f}{bound:>12}{gap:>9}  {verdict}")
+            figures = f"{seconds:8.2f}{result.objective:12.1f}{bound:>12}{gap:>9}"
+            print(f"{'cglseq':<20}{figures}  {verdict}")
         for workers in arguments.peer_workers:
             answer = solve_with_cp_sat(
                 day, arguments.peer_limit, workers, scale=SCALE, cost_scale=COST_SCALE

@@ -16,7 +16,9 @@ DAY = timedelta(days=1)
 _EXCEL_EPOCH = date(1899, 12, 30)
 # Excel's numbers for 1982 to 2119. Other numbers are far more likely hours, weeks or mistakes.
 _SERIALS = (30_000, 80_000)
-_EARLIEST_YEAR = 1901  # Spreadsheets and databases show an empty date as one before this.
+# What spreadsheets and databases show for an empty date.
+_EMPTY_DATES = {date.min, date(1753, 1, 1), _EXCEL_EPOCH, date(1899, 12, 31), date(1900, 1, 1)}
+_EARLIEST_YEAR = 1900
 _NEVER_YEAR = 9999  # ERP systems write 31.12.9999 for "no date".
 _LONGEST = 100
 _BLANK = re.compile(r"[-–—]*|nat|0+[-./]0+[-./]0+( 0+:00(:00)?)?|00000000", re.IGNORECASE)
@@ -93,11 +95,11 @@ def written_date(cell: Cell) -> Written | None:
     written = None
     if len(text) <= _LONGEST:
         written = _calendar_date(text) or _serial(text) or _time_alone(text)
-    if written is None:
-        raise InputError(f"{quoted(cell)} is not a date; {_EXAMPLES}")
-    years = [day.year for day in written.days.values()]
-    if years and not _EARLIEST_YEAR <= years[0] < _NEVER_YEAR:
+    days = list(written.days.values()) if written else []
+    if any(day in _EMPTY_DATES or day.year == _NEVER_YEAR for day in days):
         return None
+    if written is None or any(day.year < _EARLIEST_YEAR for day in days):
+        raise InputError(f"{quoted(cell)} is not a date; {_EXAMPLES}")
     return written
 
 
@@ -172,7 +174,7 @@ def _serial(text: str) -> Written | None:
 
 def date_order(layout: str) -> str:
     """The order of day, month and year in a format such as DD/MM/YYYY, %m/%d/%y or "day first"."""
-    words = layout.lower().replace("%b", "m")
+    words = re.sub(r"%?[hi]+[:.]%?m+", "", layout.lower()).replace("%b", "m")
     words = re.sub(
         r"day|month|year|tt|jj", lambda w: {"t": "d", "j": "y"}.get(w[0][0], w[0][0]), words
     )

@@ -62,7 +62,8 @@ def _fixed_offset(text: str) -> timezone | None:
     if text.upper() in ("Z", "UTC", "GMT"):
         return UTC
     match = _OFFSET.fullmatch(text)
-    if match is None or int(match[2]) > 23:
+    # No zone is further out, and 06:00-14:00 is a shift.
+    if match is None or int(match[2]) > (12 if match[1] == "-" else 14):
         return None
     ahead = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
     return timezone(-ahead if match[1] == "-" else ahead)

@@ -140,8 +140,9 @@ def findings_text(findings: Findings) -> str:
         lines += _item(f"{number}. ", f"{change} (cost {cost}, {proof})")
     if findings.rule_costs:
         lines += [""] * (1 if lines else 2) + ["What each rule costs:"]
-    for rule_cost in findings.rule_costs:
-        lines += _item("- ", str(rule_cost))
+        columns = zip(*findings.rule_cost_table(), strict=True)
+        used = (column for column in columns if any(cell is not None for cell in column[1:]))
+        lines += (f"  {line}" for line in aligned(list(zip(*used, strict=True))))
     return "\n".join(lines)
 
 
