@@ -1,9 +1,10 @@
-from . import campaigns, casting, control, feasibility, jobshop, lp, published, sequencing, torpedo
+from . import campaigns, casting, constrained, control, feasibility, jobshop, lp, published, sequencing, torpedo
 
 __all__ = [
     "__version__",
     "campaigns",
     "casting",
+    "constrained",
     "control",
     "feasibility",
     "jobshop",

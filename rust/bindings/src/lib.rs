@@ -3,6 +3,7 @@
 mod callback;
 mod campaigns;
 mod casting;
+mod constrained;
 mod control;
 mod feasibility;
 mod jobshop;
@@ -15,9 +16,10 @@ use pyo3::prelude::*;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const TOPICS: [(&str, Register); 9] = [
+const TOPICS: [(&str, Register); 10] = [
     ("campaigns", campaigns::register),
     ("casting", casting::register),
+    ("constrained", constrained::register),
     ("control", control::register),
     ("feasibility", feasibility::register),
     ("jobshop", jobshop::register),

@@ -1,6 +1,7 @@
 //! Ordering the coils of a galvanizing line: an asymmetric Hamiltonian path with forbidden arcs.
 
 pub mod campaigns;
+pub mod constrained;
 pub mod exact;
 pub mod graph;
 mod incumbent;

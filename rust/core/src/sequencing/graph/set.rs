@@ -34,7 +34,7 @@ macro_rules! with_width {
 pub(crate) use with_width;
 
 /// A set of coils numbered below `128 * W`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Set<const W: usize>([u128; W]);
 
 impl<const W: usize> Set<W> {
@@ -110,6 +110,11 @@ impl<const W: usize> Set<W> {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.iter().all(|&word| word == 0)
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
     #[inline]

@@ -57,7 +57,7 @@ impl Grain {
         (cost / self.size() * (1.0 - 1e-14)).ceil() * self.size()
     }
 
-    fn size(self) -> f64 {
+    pub fn size(self) -> f64 {
         self.divisor.max(1) as f64 / self.shift
     }
 }

@@ -1,0 +1,254 @@
+//! Bounds and proofs. Rounds of growing effort alternate branch and cut, beam search and annealing.
+//!
+//! Feasible sequences come first. Only once there is proved to be none are breaches counted.
+
+mod beam;
+mod certificate;
+mod cuts;
+mod layer;
+mod outlook;
+mod prices;
+mod relaxation;
+mod separation;
+mod steps;
+mod tightening;
+mod tree;
+mod twin_order;
+
+use std::collections::HashMap;
+
+use beam::Beam;
+use outlook::{Oracle, Outlook};
+use prices::{Multipliers, Prices};
+use relaxation::Relaxation;
+use steps::Steps;
+use tightening::{Failure, Tightened};
+use tree::Tree;
+use twin_order::Pooling;
+
+use super::day::{Day, EXCLUDED};
+use super::model::Value;
+use super::record::Record;
+use super::search::{Guides, Neighbours, Search};
+
+/// Larger days get no relaxation: it would not be solved in seconds.
+pub(super) const MOST_COILS: usize = 1535;
+/// The work of the first round, in roughly nanoseconds, and how each round outgrows the last.
+const FIRST_WORK: u64 = 500_000;
+const GROWTH: u64 = 3;
+const FIRST_WIDTH: usize = 8;
+/// With more arcs left than this, branching is too slow to pay.
+const MOST_COLUMNS: usize = 20_000;
+
+pub(super) struct Prover<'a, 'b> {
+    pub day: &'a Day<'a>,
+    pub record: &'a Record<'a>,
+    pub guides: &'a Guides,
+    pub search: &'b mut Search<'a>,
+    /// The search's work for each unit of the proof's.
+    pub search_share: f64,
+}
+
+impl Prover<'_, '_> {
+    /// Returns when the run is stopped, or when no more can be proved.
+    pub fn run(&mut self) {
+        match self.day.depot {
+            0..128 => self.run_with_width::<1>(),
+            128..384 => self.run_with_width::<3>(),
+            _ => self.run_with_width::<{ (MOST_COILS + 1) / 128 }>(),
+        }
+    }
+
+    fn run_with_width<const W: usize>(&mut self) {
+        if !self.record.is_infeasible() {
+            match Tightened::<W>::new(self.day, &self.record.control) {
+                Ok(order) => self.among_feasible(&order),
+                Err(Failure::Infeasible) => self.record.prove_for_feasible(f64::INFINITY),
+                Err(Failure::Stopped) => {}
+            }
+        }
+        if self.record.is_infeasible() && self.goes_on() {
+            self.among_all(&Tightened::<W>::by_pins(self.day));
+        }
+    }
+
+    fn goes_on(&self) -> bool {
+        !self.record.control.should_stop()
+    }
+
+    fn let_search(&mut self, work: u64) {
+        self.search
+            .advance((work as f64 * self.search_share) as u64);
+    }
+
+    /// The prices of the whole day and their bound, which is handed to `prove` as it grows.
+    fn price<const W: usize>(
+        &mut self,
+        relaxation: &mut Relaxation<W>,
+        prove: impl Fn(f64),
+    ) -> (Prices<W>, f64) {
+        let mut work = 10 * FIRST_WORK;
+        loop {
+            let before = relaxation.lp.work();
+            let (prices, bound, is_final) = relaxation.solve_root(work, &self.record.control);
+            prove(bound);
+            if is_final || !self.goes_on() {
+                return (prices, bound);
+            }
+            self.let_search(relaxation.lp.work() - before);
+            work *= 2;
+        }
+    }
+
+    fn among_feasible<const W: usize>(&mut self, order: &Tightened<W>) {
+        let (day, record) = (self.day, self.record);
+        let mut relaxation = Relaxation::new(day, &order.usable, true);
+        let (prices, bound) = self.price(&mut relaxation, |bound| record.prove_for_feasible(bound));
+        trace!(
+            record,
+            "root {bound} groups {} rows {} vars {}",
+            day.groups.len(),
+            relaxation.lp.row_count(),
+            relaxation.roles.len()
+        );
+        let price = |from: usize, to: usize| {
+            let (tail, head) = day.ends(from, to);
+            prices.reduced[from * day.groups.len() + to] + tune!("MIXC", 0.1) * day.arc(tail, head)
+        };
+        if let Some(neighbours) = Neighbours::new(day, price, &record.control) {
+            self.guides.by_price.get_or_init(|| neighbours);
+        }
+        let mut levels: Vec<Level<W>> = Vec::new();
+        for pooling in [Pooling::None, Pooling::Narrow, Pooling::Wide] {
+            let steps = Steps::new(day, order, pooling, true);
+            if levels
+                .last()
+                .is_none_or(|finer| finer.steps.pools != steps.pools)
+            {
+                levels.push(Level {
+                    steps,
+                    width: FIRST_WIDTH,
+                    found: Value::WORST,
+                });
+            }
+        }
+        let (mut tree, mut answers, mut work) = (None, HashMap::new(), FIRST_WORK);
+        let mut has_columns = false;
+        while self.goes_on() && !record.is_infeasible() {
+            let room = record.feasible_cutoff_below(f64::INFINITY) - bound;
+            if tree.as_ref().is_none_or(Tree::is_finished) {
+                has_columns = relaxation.hold_arcs_within(&prices, room, MOST_COLUMNS);
+            }
+            if has_columns {
+                let tree = tree.get_or_insert_with(|| Tree::new(&relaxation, bound));
+                tree.advance(&mut relaxation, record, work);
+                trace!(record, "tree finished {}", tree.is_finished());
+            }
+            self.let_search(work);
+            // The coarsest pools that have not yet shown a sequence better than any real one.
+            let cutoff = record.cutoff();
+            let is_promising = |level: &Level<W>| cutoff.is_feasible() && level.found >= cutoff;
+            let index = levels.iter().rposition(is_promising).unwrap_or(0);
+            let mut spent = 0;
+            while spent < work && self.goes_on() && !record.is_infeasible() {
+                let level = &mut levels[index];
+                let has_oracle = has_columns && tune!("ORACLE", 0.0) > 0.0;
+                let oracle = has_oracle.then_some(Oracle {
+                    relaxation: &mut relaxation,
+                    answers: &mut answers,
+                });
+                let room = record.feasible_cutoff_below(f64::INFINITY) - bound;
+                let mut beam = Beam::new(
+                    &level.steps,
+                    Outlook::new(&level.steps, &prices, room),
+                    oracle,
+                    record,
+                );
+                let Some(pass) = beam.pass(level.width) else {
+                    return;
+                };
+                record.prove_for_feasible(pass.bound.objective);
+                spent += beam.outlook.work;
+                drop(beam);
+                trace!(
+                    record,
+                    "level {index} width {} bound {} found {} work {} answers {}",
+                    level.width,
+                    pass.bound.objective,
+                    pass.found.objective,
+                    spent / 1000000,
+                    answers.len()
+                );
+                level.found = level.found.min(pass.found);
+                let widest = Beam::widest(&level.steps);
+                if index == 0 && (level.width == widest || pass.is_complete) {
+                    return;
+                }
+                if level.width == widest || pass.is_complete {
+                    level.found = level.found.min(pass.bound);
+                }
+                level.width = widest.min(level.width * GROWTH as usize);
+                if level.found < record.cutoff() {
+                    break;
+                }
+            }
+            work = (work * 2).max(spent);
+        }
+    }
+
+    fn among_all<const W: usize>(&mut self, order: &Tightened<W>) {
+        let (day, record) = (self.day, self.record);
+        let steps = Steps::new(day, order, Pooling::None, false);
+        let mut without_violations = None;
+        if record.bound().violations == 0 {
+            let prove = |bound: f64| match bound < f64::INFINITY {
+                true => record.prove_objective(0, bound),
+                false => record.prove(Value {
+                    violations: 1,
+                    ..Value::default()
+                }),
+            };
+            without_violations = Some(
+                self.price(&mut Relaxation::new(day, &order.usable, false), prove)
+                    .0,
+            );
+        }
+        let count = day.groups.len();
+        let cost = |pair: usize| {
+            let (from, to) = day.ends(pair / count, pair % count);
+            Some(day.arc(from, to))
+                .filter(|cost| !cost.is_nan())
+                .unwrap_or(0.0)
+                .min(EXCLUDED)
+        };
+        let costs: Vec<f64> = (0..count * count).map(cost).collect();
+        let with_violations = Prices::new(day, &costs, Multipliers::zero(day));
+        let (mut width, mut work) = (FIRST_WIDTH, FIRST_WORK);
+        while self.goes_on() {
+            self.let_search(2 * work);
+            let sharp = without_violations
+                .as_ref()
+                .filter(|_| record.value().violations == 0);
+            let outlook = Outlook::new(&steps, sharp.unwrap_or(&with_violations), f64::INFINITY);
+            let mut beam = Beam::new(&steps, outlook, None, record);
+            let Some(pass) = beam.pass(width) else {
+                return;
+            };
+            record.prove(pass.bound);
+            if width == Beam::widest(&steps) || pass.is_complete {
+                return;
+            }
+            (width, work) = (
+                Beam::widest(&steps).min(width * GROWTH as usize),
+                beam.outlook.work,
+            );
+        }
+    }
+}
+
+/// The beam search under one pooling.
+struct Level<'a, const W: usize> {
+    steps: Steps<'a, W>,
+    width: usize,
+    found: Value,
+}
