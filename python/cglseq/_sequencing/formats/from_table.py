@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 __all__ = ["from_table"]
-NO_CLOCK = "--at (at= in Python) needs a coil table with rules that have a [clock]"
 
 
 def from_table(
@@ -77,7 +76,7 @@ def from_table(
         source = "rules" if isinstance(rules, Mapping) else rules
         raise InputError(f"{source}: there is no [step.COLUMN] or [category.COLUMN] rule")
     if at is not None and not (line.day and line.day.clock):
-        raise InputError(NO_CLOCK)
+        raise InputError("--at (at= in Python) needs the rules to have a [clock]")
     with errors_in(IN_MEMORY):
         raw = from_memory(table)
         if raw is not None and cell_range is not None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,6 @@ from cglseq._base.options import real_number
 from cglseq._base.values import flag, list_of, name_of, refuse_unknown_keys
 from cglseq._files.files import FilePath, as_path
 from cglseq._files.toml import read_toml
-from cglseq._sequencing.formats.day.calendar import At
 from cglseq._sequencing.formats.read import read
 from cglseq._sequencing.model.instance import Instance, boundary_indices, coil_index
 from cglseq._sequencing.model.joining import Piece, join
@@ -34,7 +34,7 @@ _READING_KEYS = (
 _BOUNDARY_KEYS = ("start", "end")
 
 
-def read_plan(path: FilePath, *, at: At | None = None) -> Plan:
+def read_plan(path: FilePath, *, at: date | time | str | None = None) -> Plan:
     """Reads a plan: campaigns in running order, over one file of coils or with a file each.
 
     Args:

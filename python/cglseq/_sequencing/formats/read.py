@@ -3,6 +3,7 @@
 import functools
 import io
 from collections.abc import Mapping, Sequence
+from datetime import date, time
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,6 @@ from cglseq._files.files import MEGABYTE, FilePath, extension_of, read_bytes
 from cglseq._files.grid import CellRange, parse_range
 from cglseq._files.text import ENCODING_REMEDY, decode
 from cglseq._files.workbook import is_workbook, read_workbook
-from cglseq._sequencing.formats.day.calendar import At
-from cglseq._sequencing.formats.from_table import NO_CLOCK, from_table
 from cglseq._sequencing.formats.long_list import list_separator
 from cglseq._sequencing.formats.matrix_grid import read_matrix
 from cglseq._sequencing.formats.matrix_options import MatrixOptions, three_columns
@@ -34,7 +33,7 @@ def read(
     path: FilePath,
     *,
     rules: FilePath | Mapping[str, Any] | None = None,
-    at: At | None = None,
+    at: date | time | str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -81,6 +80,9 @@ def read(
         _refuse_given(
             "is an option for a matrix, not for a table with rules", labels=labels, **shaping
         )
+        # Loading the rules' modules takes longer than reading and solving a campaign's matrix.
+        from cglseq._sequencing.formats.from_table import from_table
+
         return from_table(
             path,
             rules,
@@ -91,7 +93,7 @@ def read(
             cell_range=cell_range,
         )
     if at is not None:
-        raise InputError(NO_CLOCK)
+        raise InputError("--at (at= in Python) is for a coil table whose rules have a [clock]")
     area = parse_range(cell_range)
     source, content = str(path), read_bytes(path, limit=MAX_MATRIX_BYTES)
     if is_workbook(content):
