@@ -50,6 +50,7 @@ nav:
       - command-line.md
       - sequencing.md
       - files.md
+      - constraints.md
       - rules.md
       - reports.md
       - campaigns.md
