@@ -87,8 +87,8 @@ class Day:
             and all(any(run[:1] == [coil] for run in runs) for coil in self.first)
             and all(any(run[-1:] == [coil] for run in runs) for coil in self.last)
             # The first campaign's first coil opens the whole run, and likewise at its end.
-            and all(coil == order[0] or self.start is not None for coil in self._pinned(0))
-            and all(coil == order[-1] or self.end is not None for coil in self._pinned(-1))
+            and all(coil == order[0] for coil in self._pinned(0))
+            and all(coil == order[-1] for coil in self._pinned(-1))
         )
 
     def _pinned(self, side):
@@ -220,6 +220,9 @@ def random_day(seed, sizes=(1, 2, 3, 3, 4, 4, 4, 5, 5, 5, 6), *, pins=True, camp
         day.campaigns = [members[a:b] for a, b in itertools.pairwise([0, *cuts, len(members)])]
         day.first = [coils[0] for coils in day.campaigns if rng.random() < 0.2]
         day.last = [coils[-1] for coils in day.campaigns if rng.random() < 0.2]
+        # The outer pins of the outer campaigns hold for the whole run.
+        day.first = [coil for coil in day.first if coil != members[0] or coil == order[0]]
+        day.last = [coil for coil in day.last if coil != members[-1] or coil == order[-1]]
     return day
 
 

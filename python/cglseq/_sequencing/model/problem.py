@@ -75,6 +75,8 @@ def chained_problem(
     start = opening.coils[0] if opening.name is None else opening.first
     end = closing.coils[0] if closing.name is None else closing.last
     free = optional_coils(instance).difference(*instance.campaigns)
+    if start is not None and start == end:  # One coil opens and closes the run.
+        free = set()
     idle = set(range(len(instance))).difference(ranks, free)
     problem = pinned_problem(instance, start, end, idle, prefix, together, forbid)
     if strays := idle.intersection(problem.coils):
