@@ -9,10 +9,13 @@ import pytest
 SOLVERS = """
 import functools, cglseq
 from cglseq import casting, jobshop, torpedo
+from cglseq.constraints import RunLimit
 
 coils = cglseq.generate(60, twins=False)
 week = cglseq.generate(40, twins=False, campaigns=3)
+limited = cglseq.Instance(coils.costs, constraints=[RunLimit(range(0, 60, 2), most=2)])
 solvers = [
+    functools.partial(cglseq.solve, limited),
     functools.partial(cglseq.solve, coils, method="local"),
     functools.partial(cglseq.solve, coils, method="as"),
     functools.partial(cglseq.solve, cglseq.generate(300, twins=False)),
@@ -66,4 +69,4 @@ def test_the_interpreter_exits_while_daemon_threads_are_in_callbacks():
 def test_solvers_go_on_when_every_thread_is_refused():
     # No address space has room for a stack of this size.
     results = run(NO_THREADS, RUST_MIN_STACK=str(2**60)).split()
-    assert results == ["Result"] * 3 + ["ChainResult"] + ["Result"] * 3
+    assert results == ["Result"] * 4 + ["ChainResult"] + ["Result"] * 3
