@@ -47,11 +47,13 @@ nav:
   - index.md
   - install.md
   - Sequencing:
+      - planning-a-day.md
       - command-line.md
       - sequencing.md
       - files.md
       - constraints.md
       - rules.md
+      - day-rules.md
       - reports.md
       - campaigns.md
       - infeasible-day.md

@@ -193,3 +193,10 @@ def test_constraints_on_a_bare_matrix(tmp_path, duration):
     assert cglseq.read_order(tmp_path / "plan.csv", instance) == result.sequence == (0, 1)
     assert float(rows_of(tmp_path / "plan.csv")[1]["start"]) == duration
     assert "Breaches" in result._repr_html_()
+
+
+def test_a_prefix_keeps_its_times(run):
+    printed = json.loads(run("solve", "--prefix", "D,D", "--prefix", "C", "--json")[1])
+    assert printed["names"][:3] == ["D", "D #2", "C"]
+    starts = [text[11:16] for text in printed["report"]["start_times"]]
+    assert starts[:4] == ["06:00", "06:15", "06:30", "07:50"]

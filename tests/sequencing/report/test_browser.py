@@ -32,8 +32,9 @@ def report(browser, cli, samples, tmp_path):
         page.on(kind, events.append)
     path = tmp_path / "report.html"
 
-    def show(table):
-        cli("solve", samples / table, "--rules", samples / "line.toml", "--threads", 1, "-o", path)
+    def show(table, *options, rules="line.toml"):
+        words = ("--rules", samples / rules, "--threads", 1, "-o", path, *options)
+        cli("solve", samples / table, *words)
         page.goto(path.as_uri())
         return page
 
@@ -80,6 +81,24 @@ def test_a_chain(report):
     profile = page.locator("#profiles svg").first
     assert profile.locator("line.boundary").count() == 3
     assert profile.locator("text.campaign").all_text_contents() == ["1", "2", "3", "4"]
+    tiles = page.locator("dt").all_inner_texts()
+    assert len(set(tiles)) == len(tiles) == 5
+    assert tiles[3].endswith("by sequencing") and tiles[4].endswith("by chaining")
+
+
+def test_a_day_from_the_order_book(report):
+    page = report("order_book.csv", "--target", 1e9, "--time-limit", 60, rules="day.toml")
+    coils = page.locator("#order tbody tr").count()
+    bars = page.locator("#timeline figure rect.bar")
+    lefts = bars.evaluate_all("bars => bars.map(bar => bar.getBoundingClientRect().left)")
+    assert len(lefts) == coils and lefts == sorted(lefts) and lefts[-1] - lefts[0] > 800
+    for shape in ("rect.stop", "path.due", "path.deadline"):
+        assert page.locator(f"#timeline figure {shape}").first.is_visible()
+    assert page.locator("#timeline figure .late").count() == page.locator("#order tr.late").count()
+    assert page.locator("#profiles path.ceiling").count() == 1
+    assert page.locator("#profiles rect.run").first.is_visible()
+    assert 150 <= coils + page.locator("#left-out tbody tr").count() <= 156
+    assert page.locator("#breaches, .broken").count() == 0
 
 
 def test_names_stay_text(report, samples, tmp_path):

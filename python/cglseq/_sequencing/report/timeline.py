@@ -99,10 +99,9 @@ class _Chart:
             name = name if len(name) <= _LONGEST_NAME else f"…{name[1 - _LONGEST_NAME :]}"
             yield label("value name", _LEFT - 8, middle + 3.5, name)
             yield line("row", _LEFT, middle, self.x(start), middle)
-        for kind, at in shown.items():
-            missed = at > start if kind == "release" else at < end
-            tie = "tie missed" if missed else "tie"
-            yield line(tie, self.x(at), middle, self.x(start), middle)
+        ties = ((at > start if kind == "release" else at < end, at) for kind, at in shown.items())
+        for missed, at in sorted(ties):
+            yield line("tie missed" if missed else "tie", self.x(at), middle, self.x(start), middle)
         faults = [*filter(None, [step.violation]), *day.breaches_at.get(step.coil, ())]
         late = day.late[index]
         tone = " broken" if faults else " late" if late else " dummy" if is_dummy else ""

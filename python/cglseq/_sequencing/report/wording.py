@@ -76,7 +76,10 @@ def proof(result: Result) -> str:
         least = cost_text(result, result.lower_bound)
         bound = f"at most {percent(result.gap)} can be saved (bound {least})"
     stop = _STOPS.get(result.stop_reason)
-    return f"not proved best: {bound}" + (f"; {stop}" if stop else "")
+    claim = "not proved best"
+    if breaches and (count, breaches) == (result.min_violations, result.min_breaches):
+        claim = f"proved that {faults_text(count, breaches)} cannot be avoided, but {claim}"
+    return f"{claim}: {bound}" + (f"; {stop}" if stop else "")
 
 
 def percent(share: float) -> str:

@@ -76,7 +76,7 @@ def _limits(book: Book, rule: Limit) -> Iterator[Constraint]:
     if rule.kind == "total":
         counted = set(coils)
         amounts = [amount if coil in counted else 0.0 for coil, amount in enumerate(amounts)]
-        name = f"total {rule.of.column if rule.of else 'coils'}{f' of {about}' if about else ''}"
+        name = f"total {rule.of.column if rule.of else 'coils'}{f' where {about}' if about else ''}"
         yield Total(amounts, rule.least, rule.most, name=rule.name or name, unit=unit)
         return
     weights = amounts if rule.of else None
