@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import itertools
 import math
 import os
 import statistics
@@ -12,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from cglseq import jobshop
+from cglseq._base.replanning import merged
 from common import data_folder
 
 # Álvarez Gil (2022), chapter 2, Table 2: the best and the mean of 30 runs of each version.
@@ -26,6 +28,11 @@ PUBLISHED_FIREFLY = {
 FIREFLY_VERSIONS = ("firefly", "firefly-init", "firefly-ls")
 # Jobs, machines and operations of a job.
 GENERATED_SIZES = ((10, 6, 5), (20, 10, 10), (50, 15, 10), (200, 30, 15))
+# The same, for shops with every rule, and whether the shop is planned anew after a breakdown.
+RUNNING_SIZES = ((10, 6, 5, False), (20, 8, 5, True), (20, 10, 10, False), (50, 15, 10, False))
+# The peer gets a calendar's breaks for this many times a machine's mean workload.
+BREAKS_HORIZON = 6
+REPLAN_TIME_LIMIT = 0.15
 # CP-SAT's manual asks for at least 8 workers. On fewer cores they may do worse than one a core, so
 # both are run and the better counts.
 ADVISED_WORKERS = 8
@@ -43,7 +50,8 @@ def best_known(prefixes: tuple[str, ...], only: Sequence[str]) -> dict[str, int]
 
 def checked(instance: jobshop.Instance, **options: Any) -> jobshop.Result:
     result = jobshop.solve(instance, **options)
-    if violations := jobshop.check(instance, result).violations:
+    replan = {key: options[key] for key in ("previous", "now", "restart") if key in options}
+    if violations := jobshop.check(instance, result, **replan).violations:
         raise SystemExit(f"invalid schedule: {violations[0]}")
     return result
 
@@ -52,26 +60,77 @@ def limits(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in ("time_limit", "threads", "seed")}
 
 
-def cp_sat(instance: jobshop.Instance, arguments: argparse.Namespace) -> tuple[float, str]:
-    """PyJobShop's objective, and a table cell. Priorities, if any, must be whole numbers."""
+def peer_model(instance: jobshop.Instance, previous: jobshop.Result | None, now: int) -> Any:
+    """The shop in PyJobShop. Times and weights must be whole, and no operation may pause."""
     import pyjobshop
 
     model = pyjobshop.Model()
-    machines = [model.add_machine() for _ in range(instance.machines)]
+    machines = [model.add_machine(breaks(instance, number)) for number in range(instance.machines)]
+    started = (
+        {entry[:2]: entry for entry in previous.operations if entry.start < now} if previous else {}
+    )
+    members: list[list[tuple[Any, str]]] = [[] for _ in machines]
     for number, operations in enumerate(instance.jobs):
-        job = model.add_job(weight=int(instance.priorities[number]) if instance.priorities else 1)
-        tasks = [model.add_task(job) for _ in operations]
+        job = model.add_job(
+            weight=int((instance.priorities or instance.late_cost or [1] * (number + 1))[number]),
+            release_date=instance.release[number] if instance.release else 0,
+            due_date=instance.due[number] if instance.due else None,
+        )
+        tasks: list[Any] = []
         for step, modes in enumerate(operations):
+            kept = started.get((number, step))
+            window = {"latest_start": kept.start} if kept else {}
+            tasks.append(model.add_task(job, earliest_start=kept.start if kept else now, **window))
             for machine, duration in modes:
-                model.add_mode(tasks[step], machines[machine], int(duration))
+                if kept is None or kept.machine == machine:
+                    model.add_mode(tasks[step], machines[machine], int(duration))
+                    if instance.families:
+                        members[machine].append((tasks[step], instance.families[number][step]))
             if step:
                 model.add_end_before_start(tasks[step - 1], tasks[step])
+    setups = {row[:3]: row[3] for row in instance.setups}
+    for machine, own in enumerate(members):
+        for (first, before), (second, after) in itertools.permutations(own, 2):
+            if setup := setups.get((machine, before, after)):
+                model.add_setup_time(machines[machine], first, second, setup)
     if instance.priorities:
         model.set_objective(weight_total_flow_time=1)
+    elif instance.due:
+        model.set_objective(weight_makespan=1, weight_total_tardiness=1)
+    return model
+
+
+def breaks(instance: jobshop.Instance, machine: int) -> list[tuple[int, int]]:
+    """Downtime and the time between shifts, for as long as a sensible schedule can last."""
+    closed = list(dict(instance.downtime).get(machine, ()))
+    if calendar := dict(instance.calendars).get(machine):
+        work = sum(max(time for _, time in modes) for job in instance.jobs for modes in job)
+        horizon = BREAKS_HORIZON * work / instance.machines
+        edges = [0, *itertools.chain.from_iterable(calendar.shifts), calendar.period]
+        for base in range(0, int(horizon), int(calendar.period)):
+            closed += [
+                (base + a, base + b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b
+            ]
+    return [(int(start), int(end)) for start, end in merged(closed)]
+
+
+def cp_sat(
+    instance: jobshop.Instance,
+    arguments: argparse.Namespace,
+    previous: jobshop.Result | None = None,
+    now: int = 0,
+) -> tuple[float, str]:
+    """PyJobShop's objective, and a table cell."""
+    if arguments.no_peer:
+        return math.inf, "not run"
+    import pyjobshop
+
+    model = peer_model(instance, previous, now)
+    seconds = arguments.peer_time_limit or arguments.time_limit
     runs = []
     for workers in arguments.peer_workers or sorted({arguments.threads, ADVISED_WORKERS}):
         began = time.perf_counter()
-        result = model.solve(time_limit=arguments.time_limit, num_workers=workers, display=False)
+        result = model.solve(time_limit=seconds, num_workers=workers, display=False)
         unproved = result.status != pyjobshop.SolveStatus.OPTIMAL
         runs.append((result.objective, unproved, time.perf_counter() - began))
     objective, unproved, seconds = min(runs)
@@ -98,7 +157,7 @@ def brandimarte(arguments: argparse.Namespace) -> None:
         print(
             f"{name} known {known:4} | cglseq {describe(result)} | CP-SAT {peer_cell}", flush=True
         )
-    for solver, own in gaps.items():
+    for solver, own in list(gaps.items())[: 1 if arguments.no_peer else 2]:
         clipped = statistics.mean(max(gap, 0) for gap in own)
         print(f"{solver}: mean gap {statistics.mean(own):.2%}; {clipped:.2%} with none below zero")
 
@@ -127,6 +186,65 @@ def completion(arguments: argparse.Namespace) -> None:
         print(f"{name:7} cglseq {describe(result)} | CP-SAT {peer_cell} | {ratio}", flush=True)
 
 
+def broken_down(
+    shop: jobshop.Instance, plan: jobshop.Result, machine: int
+) -> tuple[jobshop.Instance, int]:
+    """A quarter into the plan, a machine stops for a fifth of the plan's length."""
+    now = int(plan.makespan / 4)
+    stop = max([now, *(e.end for e in plan.operations if e.machine == machine and e.start < now)])
+    downtime = dict(shop.downtime)
+    downtime[machine] = (*downtime.get(machine, ()), (stop, stop + int(plan.makespan / 5)))
+    return shop.replace(downtime=downtime), now
+
+
+def running(arguments: argparse.Namespace) -> None:
+    """Makespan plus weighted tardiness, with releases, setups, calendars and downtime."""
+    for jobs, machines, operations, is_replan in RUNNING_SIZES:
+        name = f"{jobs}x{machines}"
+        if arguments.only and name not in arguments.only:
+            continue
+        shop = jobshop.generate(jobs, machines, operations=operations, rules=True)
+        replan: dict[str, Any] = {}
+        if is_replan:
+            replan["previous"] = checked(shop, iterations=3, threads=1)
+            shop, replan["now"] = broken_down(shop, replan["previous"], 0)
+        result = checked(shop, **replan, **limits(arguments))
+        peer, peer_cell = cp_sat(shop, arguments, **replan)
+        ratio = f"ratio {result.objective / peer:.3f}" if math.isfinite(peer) else "no schedule"
+        print(f"{name:7} cglseq {describe(result)} | CP-SAT {peer_cell} | {ratio}", flush=True)
+
+
+def replan(arguments: argparse.Namespace) -> None:
+    """500 operations with every rule, after a breakdown of each of five machines in turn."""
+    shop = jobshop.generate(50, 15, operations=10, rules=True)
+    plan = checked(shop, **limits(arguments))
+    for price in (0, 10):
+        rows = []
+        for machine in range(5):
+            broken, now = broken_down(shop, plan, machine)
+            options: dict[str, Any] = {"previous": plan, "now": now, "change_cost": price}
+            first = checked(broken, **options, time_limit=0)
+            result = checked(
+                broken, **options, **limits(arguments) | {"time_limit": REPLAN_TIME_LIMIT}
+            )
+            rows.append(
+                (
+                    first.runtime,
+                    result.runtime,
+                    result.objective / first.objective,
+                    first.changes,
+                    result.changes,
+                )
+            )
+        at_once, seconds, ratios, shifted, changes = zip(*rows, strict=True)
+        print(
+            f"change_cost {price:2}: pushing later takes at most {max(at_once):.3f} s and makes "
+            f"{statistics.mean(shifted):.0f} changes; the search takes at most "
+            f"{max(seconds):.3f} s, makes {statistics.mean(changes):.0f}, "
+            f"and has {statistics.mean(ratios):.2f} of its objective"
+        )
+
+
 def firefly_makespan(instance: jobshop.Instance, method: str, seed: int) -> float:
     return checked(instance, method=method, seed=seed, time_limit=None).makespan
 
@@ -144,7 +262,8 @@ def firefly(arguments: argparse.Namespace) -> None:
 
 def main() -> None:
     suites: dict[str, Callable[[argparse.Namespace], None]] = {
-        suite.__name__: suite for suite in (brandimarte, small, completion, firefly)
+        suite.__name__: suite
+        for suite in (brandimarte, small, completion, running, replan, firefly)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suite", choices=suites)
@@ -152,6 +271,8 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10.0)
     parser.add_argument("--threads", type=int, default=min(2, os.cpu_count() or 1))
     parser.add_argument("--peer-workers", type=int, nargs="+", help="the best of these counts")
+    parser.add_argument("--peer-time-limit", type=float, help="default: the time limit")
+    parser.add_argument("--no-peer", action="store_true")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--runs", type=int, default=30, help="of the firefly suite")
     parser.add_argument("--method", choices=FIREFLY_VERSIONS, default=FIREFLY_VERSIONS[-1])

@@ -1,5 +1,6 @@
 import contextlib
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -99,3 +100,17 @@ def pytest_runtest_call():
 
 
 pytest_runtest_setup = pytest_runtest_call
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        give_up = pytest.fail if os.environ.get("CGLSEQ_REQUIRE_BROWSER") else pytest.skip
+        give_up("there is no Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        yield browser
+        browser.close()

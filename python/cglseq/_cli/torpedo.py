@@ -24,6 +24,7 @@ class Torpedo(Command[Instance, Result]):
     output_without_schedule = (".json",)
     instance_extensions = INSTANCE_EXTENSIONS
     methods = METHODS
+    write_report = torpedo.write_report
     check_format = Format("torpedo.check")
 
     def add_options(self, **actions: argparse.ArgumentParser) -> None:

@@ -20,6 +20,7 @@ from cglseq._cli.common import (
     write_each,
 )
 from cglseq._files.figures import PLOT_EXTENSIONS, require_matplotlib
+from cglseq._files.plan_report import REPORT_EXTENSIONS
 
 MAX_LINES_SHOWN = 50
 
@@ -45,6 +46,8 @@ class Command(ABC, Generic[_Instance, _Result]):
     """Those that `write_result` takes. Charts are always offered."""
     instance_extensions: ClassVar[Sequence[str]]
     check_format: ClassVar[Format]
+    write_report: ClassVar[Callable[..., None] | None] = None
+    """Writes a page or a workbook, given the instance, the result and the path."""
     output_without_schedule: ClassVar[Collection[str]] = ()
     """The extensions that are written even if no schedule was found."""
 
@@ -111,7 +114,9 @@ class Command(ABC, Generic[_Instance, _Result]):
         self.add_options(solve=solve, check=check, generate=generate)
         add_run_options(solve, self.methods)
         results, charts = (", ".join(kinds) for kinds in (self.result_extensions, PLOT_EXTENSIONS))
-        add_outputs(solve, f"write {results}, or a Gantt chart as {charts}")
+        add_outputs(
+            solve, f"write {results}, a report as .xlsx or .html, or a Gantt chart as {charts}"
+        )
         check.add_argument("--json", action="store_true", help="print the verdict as JSON")
         generate.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
         add_outputs(generate, f"{', '.join(self.instance_extensions)} (default: print it)")
@@ -121,16 +126,23 @@ class Command(ABC, Generic[_Instance, _Result]):
         writers = dict(self.further_charts(arguments))
         for path in writers:
             check_output(path, PLOT_EXTENSIONS, inputs)
+        report = type(self).write_report
+        by_extension = {
+            **dict.fromkeys(self.result_extensions, self.write_result),
+            **(dict.fromkeys(REPORT_EXTENSIONS, report) if report else {}),
+            **dict.fromkeys(PLOT_EXTENSIONS, self.write_chart),
+        }
         for path in arguments.output:
-            check_output(path, (*self.result_extensions, *PLOT_EXTENSIONS), inputs)
-            writers[path] = self.write_chart if _is_chart(path) else self.write_result
+            check_output(path, tuple(by_extension), inputs)
+            writers[path] = by_extension[Path(path).suffix.lower()]
         if any(map(_is_chart, writers)):
             require_matplotlib()
         instance = self.read(arguments)
         result, interrupted = run_solver(self.solver(instance, arguments), arguments)
 
         def write(path: str) -> None:
-            if result.feasible or Path(path).suffix.lower() in self.output_without_schedule:
+            always = (*self.output_without_schedule, *REPORT_EXTENSIONS)
+            if result.feasible or Path(path).suffix.lower() in always:
                 writers[path](instance, result, path)
             else:
                 notice(f"{path} was not written: there is no schedule")

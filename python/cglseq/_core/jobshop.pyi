@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from cglseq._core.control import Control
 from cglseq.jobshop._params import FireflyParams
+from cglseq.jobshop._running import Rules
 
 __all__ = ["Problem"]
 
@@ -26,6 +27,9 @@ class Problem:
     def search(
         self, control: Control, iterations: int | None, seed: int, threads: int
     ) -> _Answer: ...
+    def anneal(
+        self, control: Control, rules: Rules, iterations: int | None, seed: int, threads: int
+    ) -> _Answer | tuple[int, str]: ...
     def firefly(
         self, control: Control, method: str, params: FireflyParams, generations: int, seed: int
     ) -> _Answer: ...

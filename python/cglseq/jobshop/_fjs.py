@@ -1,15 +1,15 @@
 """The `.fjs` format: a header, then for each job its operations with their machines and times."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from itertools import islice
 
 from cglseq._base.errors import InputError
-from cglseq._base.notices import errors_in
+from cglseq._base.notices import errors_in, notice
 from cglseq._base.options import real_number, whole_number
 from cglseq._base.values import refuse_too_many
-from cglseq.jobshop._instance import MAX_MACHINES, MAX_MODES, MAX_OPERATIONS, MAX_TIME, Instance
+from cglseq.jobshop._instance import Instance
+from cglseq.jobshop._values import MAX_MACHINES, MAX_MODES, MAX_OPERATIONS, MAX_TIME
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _MAX_WORDS = 3 + 2 * MAX_OPERATIONS + 2 * MAX_MODES
@@ -18,12 +18,12 @@ _WORD_OR_COMMENT = re.compile(r"#.*|[^\s#\x1a]+")
 _Line = tuple[int, list[str]]
 
 
-def parse_fjs(text: str, source: str, first_machine: int | None) -> Instance:
+def parse_fjs(text: str, source: str, first_machine: int | None, quiet: bool = False) -> Instance:
     """`first_machine` is 0 or 1; None infers it from the machines that the file uses."""
     with errors_in(source):
         parser = _Parser(_lines(text))
         jobs = parser.read_jobs()
-        first = parser.numbering(first_machine, source)
+        first = parser.numbering(first_machine, None if quiet else source)
         shifted = [[{m - first: time for m, time in modes.items()} for modes in j] for j in jobs]
         return Instance(shifted, machines=parser.machines)
 
@@ -144,8 +144,8 @@ class _Parser:
     def _whole(self, what: str, low: int, high: int) -> int:
         return whole_number(what, self._take(what), low, high)
 
-    def numbering(self, given: int | None, source: str) -> int:
-        """The number of the first machine."""
+    def numbering(self, given: int | None, source: str | None) -> int:
+        """The number of the first machine. A guess is announced, if there is a `source`."""
         zero, top = self._first_use.get(0), self._first_use.get(self.machines)
         if zero and top:
             raise InputError(
@@ -158,10 +158,9 @@ class _Parser:
             raise InputError(f"line {top}: machine {self.machines} is too high when 0 is the first")
         if given is not None:
             return given
-        if not (zero or top or self._classic):
-            warnings.warn(
+        if source and not (zero or top or self._classic):
+            notice(
                 f"{source}: uses neither machine 0 nor machine {self.machines}, so it is read as "
-                "numbering from 1; first_machine (--first-machine) settles it",
-                stacklevel=4,
+                "numbering from 1; first_machine (--first-machine) settles it"
             )
         return 0 if zero else 1

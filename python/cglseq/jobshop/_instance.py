@@ -1,28 +1,34 @@
 """A validated flexible job shop."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any, Self
-
-import numpy as np
 
 from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.options import real_number, whole_number
-from cglseq._base.values import fields_of, list_of, name_of, refuse_too_many
+from cglseq._base.replanning import Span
+from cglseq._base.values import fields_of, name_of, refuse_too_many, refuse_unknown_keys
+from cglseq.jobshop._calendar import Calendar
+from cglseq.jobshop._rules import RULES, Names, Setup, checked_rules, review_setups
 from cglseq.jobshop._ticks import Ticks
+from cglseq.jobshop._values import (
+    MAX_MACHINES,
+    MAX_MODES,
+    MAX_OPERATIONS,
+    MAX_TIME,
+    MAX_WEIGHT,
+    Modes,
+    plain,
+    sequence_of,
+)
 
-MAX_OPERATIONS = 10_000
-MAX_MACHINES = 1_000
-MAX_MODES = 250_000
-MAX_TIME = 10**10
-MAX_WEIGHT = 10**6
+FORMAT = Format("jobshop.instance", new_fields={2: dict.fromkeys(RULES)})
+_ARGUMENTS = ("machines", "machine_names", "job_names", "priorities", "jobs", *RULES)
 
-FORMAT = Format("jobshop.instance")
-
-Modes = tuple[tuple[int, float], ...]
+PerJob = float | Iterable[float | None] | Mapping[Any, float] | None
 GivenModes = Mapping[Any, float] | Iterable[tuple[int | str, float]]
 
 
@@ -30,8 +36,32 @@ GivenModes = Mapping[Any, float] | Iterable[tuple[int | str, float]]
 class Instance:
     """Jobs, each a list of operations in order, each a `{machine: time}` of its alternatives.
 
-    A machine is a 0-based index or a name. `machines` (a count) and `machine_names` default to
-    those that the jobs mention. `priorities` weigh the jobs' completion times, as they are given.
+    A machine or a job is a 0-based index or a name. All times are numbers in one unit. A value for
+    each job is one for all, a list with an entry a job (None: no value), or a dict by job.
+
+    Args:
+        jobs: Each job's operations.
+        machines: Their number; by default, those that the jobs mention.
+        priorities: The weights of the jobs' completion times, used as they are given.
+        job_names: A name for each job.
+        machine_names: A name for each machine; by default, those that the jobs mention.
+        release: Each job's earliest start.
+        due: Each job's due date.
+        late_cost: What each job costs for a unit of time after its due date. The default is 1.
+        families: For each job a family, or a list with one for each operation. By default each
+            job is a family of its own, under its name or index.
+        setups: `{(from, to): time}` or `{(machine, from, to): time}`: the least time between two
+            operations of these families that follow each other on a machine. `"*"` is any other
+            family.
+        calendars: `{machine: Calendar}`, or one `Calendar` for all.
+        downtime: `{machine: [(from, to), ...]}`, which no operation overlaps.
+
+    Raises:
+        InputError: A value is wrong, or the shop is beyond a limit.
+
+    Examples:
+        >>> Instance([[{"saw": 4}, {"press": 5}]], due=[12], downtime={"saw": [(0, 2)]})
+        Instance(1 jobs, 2 operations, 2 machines)
     """
 
     jobs: tuple[tuple[Modes, ...], ...]
@@ -41,6 +71,18 @@ class Instance:
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
     _ticks: Ticks = field(compare=False)
+    # The defaults also stand in for what an older pickle lacks.
+    release: tuple[float, ...] | None = None
+    due: tuple[float | None, ...] | None = None
+    late_cost: tuple[float, ...] | None = None
+    families: tuple[tuple[str, ...], ...] | None = None
+    """`families[j][o]` is that of operation `o` of job `j`."""
+    setups: tuple[Setup, ...] = ()
+    """`(machine, from, to, time)`, with None for any."""
+    calendars: tuple[tuple[int, Calendar], ...] = ()
+    """`(machine, calendar)` pairs."""
+    downtime: tuple[tuple[int, tuple[Span, ...]], ...] = ()
+    """`(machine, periods)` pairs, with the periods sorted and merged."""
 
     def __init__(
         self,
@@ -50,6 +92,13 @@ class Instance:
         priorities: Iterable[float] | None = None,
         job_names: Iterable[str] | None = None,
         machine_names: Iterable[str] | None = None,
+        release: PerJob = None,
+        due: PerJob = None,
+        late_cost: PerJob = None,
+        families: Iterable[Any] | Mapping[Any, Any] | None = None,
+        setups: Mapping[Any, float] | Iterable[Sequence[Any]] | None = None,
+        calendars: Calendar | Mapping[Any, Calendar] | None = None,
+        downtime: Mapping[Any, Sequence[Span]] | None = None,
     ) -> None:
         given = sequence_of("jobs", jobs, MAX_OPERATIONS)
         if not given:
@@ -76,6 +125,22 @@ class Instance:
             machine_names=tuple(shop.indices) or None,
             _ticks=Ticks.of(checked),
         )
+        values = (release, due, late_cost, families, setups, calendars, downtime)
+        rules = dict(zip(RULES, values, strict=True))
+        vars(self).update(checked_rules(rules, checked, job_names_of(self), machine_names_of(self)))
+        if self.setups:
+            review_setups(self.setups, checked, families_of(self))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy in which these arguments of `Instance` have new values.
+
+        Examples:
+            >>> from cglseq.jobshop import Instance
+            >>> Instance([[{"saw": 4}]]).replace(downtime={"saw": [(0, 2)]}).downtime
+            ((0, ((0, 2),)),)
+        """
+        refuse_unknown_keys(changes, _ARGUMENTS)
+        return type(self)(**{name: getattr(self, name) for name in _ARGUMENTS} | changes)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.jobs)} jobs, {sum(map(len, self.jobs))} operations"
@@ -83,13 +148,14 @@ class Instance:
 
     def to_json(self) -> str:
         """JSON text that `from_json` reads back."""
-        names = ("machines", "machine_names", "job_names", "priorities", "jobs")
-        return FORMAT.dump({name: getattr(self, name) for name in names})
+        fields = {name: getattr(self, name) for name in _ARGUMENTS}
+        fields["calendars"] = [(machine, asdict(own)) for machine, own in self.calendars]
+        return FORMAT.dump(fields)
 
     @classmethod
     def from_json(cls, text: str | bytes, *, source: str = "instance") -> Self:
         """Reads what `to_json` wrote. Errors name `source`."""
-        optional = ("machines", "machine_names", "job_names", "priorities")
+        optional = [name for name in _ARGUMENTS if name != "jobs"]
         with FORMAT.reading(text, source) as document:
             return cls(**fields_of(document, ["jobs"], optional))
 
@@ -162,20 +228,25 @@ class Shop:
         return index
 
 
-def plain(number: float) -> float:
-    """A whole number as an int, so that whole times stay whole in every output."""
-    return int(number) if number == int(number) else number
+def job_names_of(instance: Instance) -> Names:
+    return Names("job", len(instance.jobs), instance.job_names)
 
 
-def sequence_of(what: str, value: object, most: int = MAX_OPERATIONS) -> tuple[Any, ...]:
-    """The entries of a list, an array or any other iterable that has an order."""
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    elif isinstance(value, Iterable) and not isinstance(
-        value, list | tuple | str | bytes | Mapping | set | frozenset
-    ):
-        value = [entry for entry, _ in zip(value, range(most + 1), strict=False)]
-    return list_of(what, value, most)
+def machine_names_of(instance: Instance) -> Names:
+    return Names("machine", instance.machines, instance.machine_names)
+
+
+def families_of(instance: Instance) -> Sequence[Sequence[str]]:
+    """Each operation's family, job by job."""
+    names = instance.job_names or map(str, range(len(instance.jobs)))
+    return instance.families or [
+        [n] * len(job) for n, job in zip(names, instance.jobs, strict=True)
+    ]
+
+
+def rules_in(instance: Instance) -> list[str]:
+    """The names of the rules that the instance uses."""
+    return [rule for rule in RULES if getattr(instance, rule)]
 
 
 def require_instance(instance: object) -> Instance:

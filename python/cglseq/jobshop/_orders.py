@@ -10,7 +10,9 @@ from cglseq._base.options import real_number
 from cglseq._base.values import fields_of, name_of, refuse_unknown_keys
 from cglseq._files.files import FilePath
 from cglseq._files.toml import read_toml
-from cglseq.jobshop._instance import MAX_WEIGHT, GivenModes, Instance, Modes, Shop, sequence_of
+from cglseq.jobshop._instance import GivenModes, Instance, Shop
+from cglseq.jobshop._rules import RULES
+from cglseq.jobshop._values import MAX_WEIGHT, Modes, sequence_of
 
 _RANKING = {"importance": 3.0, "due": 5.0, "revenue": 2.0}
 
@@ -23,6 +25,10 @@ class Order:
 
     `importance` and `revenue` are scores from 0 to 1; `due` counts periods from 1, the most
     urgent. A `priority` replaces the ranking, and then every order needs one.
+
+    Examples:
+        >>> cglseq.jobshop.Order("rush", {"frame": "steel"}, importance=0.9, due=1).name
+        'rush'
     """
 
     name: str
@@ -51,10 +57,28 @@ def from_orders(
     ranking: Mapping[str, float] | None = None,
     machine_names: Iterable[str] | None = None,
 ) -> Instance:
-    """One job for each order. `catalogue[feature][option]` is an operation's `{machine: time}`.
+    """A shop with one job for each customer's order.
 
-    Features are made in the catalogue's order, and only `optional` ones may be left out. Priorities
-    add up to 1, in proportion to 3 importance + 5 / due + 2 revenue; `ranking` sets other weights.
+    Args:
+        catalogue: `catalogue[feature][option]` is an operation's `{machine: time}`. Features are
+            made in the catalogue's order.
+        orders: Each an `Order`, or a dict of its fields.
+        optional: The features that an order may leave out.
+        ranking: Other weights for the priorities, which are by default in proportion to 3
+            importance + 5 / due + 2 revenue.
+        machine_names: The machines' names, in the order of their indices.
+
+    Returns:
+        The shop, with a priority for each job. They add up to 1.
+
+    Raises:
+        InputError: An order names an unknown feature or option, or lacks a feature that it needs.
+
+    Examples:
+        >>> from cglseq.jobshop import Order, from_orders
+        >>> catalogue = {"frame": {"steel": {"saw": 4}, "alloy": {"saw": 6, "laser": 3}}}
+        >>> from_orders(catalogue, [Order("A", {"frame": "steel"}), Order("B", {"frame": "alloy"})])
+        Instance(2 jobs, 2 operations, 2 machines)
     """
     shop = Shop(None, machine_names)
     features = {
@@ -82,17 +106,19 @@ def from_orders(
 
 
 def read_orders(path: FilePath) -> Instance:
-    """Reads a TOML file whose keys are the arguments of `from_orders`."""
+    """Reads a TOML file with the arguments of `from_orders` and the rules of `Instance`."""
     tables = read_toml(path)
     with errors_in(path):
-        optional = ("optional", "ranking", "machine_names")
+        optional = ("optional", "ranking", "machine_names", *RULES)
         given = dict(fields_of(tables, ("catalogue", "orders"), optional))
         keys = [entry.name for entry in fields(Order)]
         orders = []
         for number, entry in enumerate(sequence_of("orders", given.pop("orders")), 1):
             with errors_in(f"[[orders]] number {number}"):
                 orders.append(Order(**fields_of(entry, keys[:2], keys[2:])))
-        return from_orders(orders=orders, **given)
+        rules = {rule: given.pop(rule) for rule in RULES if rule in given}
+        shop = from_orders(orders=orders, **given)
+        return shop.replace(**rules) if rules else shop
 
 
 def _table(what: str, value: object) -> Mapping[Any, Any]:

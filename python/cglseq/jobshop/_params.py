@@ -4,11 +4,15 @@ from dataclasses import dataclass
 
 from cglseq._base.errors import InputError
 from cglseq._base.options import real_number, whole_number
-from cglseq.jobshop._instance import MAX_WEIGHT, sequence_of
+from cglseq.jobshop._values import MAX_WEIGHT, sequence_of
 
 Weights = tuple[float, float, float]
 
-DEFAULT_WEIGHTS = {"makespan": (1.0, 0.0, 0.0), "completion": (0.7, 0.2, 0.1)}
+DEFAULT_WEIGHTS = {
+    "makespan": (1.0, 0.0, 0.0),
+    "completion": (0.7, 0.2, 0.1),
+    "tardiness": (1.0, 0.0, 0.0),
+}
 _MAX_POPULATION = 10_000
 _MAX_ALPHA = 1_000
 
@@ -28,7 +32,18 @@ def as_weights(given: object) -> Weights:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class FireflyParams:
-    """The defaults are those of Álvarez Gil (2022), chapter 2."""
+    """The defaults are those of Álvarez Gil (2022), chapter 2.
+
+    Raises:
+        InputError: A value is out of its range.
+
+    Examples:
+        >>> from cglseq import jobshop
+        >>> shop = jobshop.Instance([[{0: 3, 1: 5}, {1: 2}], [{0: 4}]])
+        >>> params = jobshop.FireflyParams(population=20, generations=5)
+        >>> jobshop.solve(shop, method="firefly", params=params).makespan
+        7
+    """
 
     population: int = 200
     generations: int = 50

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from cglseq._base.errors import InputError
 from cglseq._files.gantt import Bar, draw_gantt
-from cglseq.jobshop._instance import Instance, require_instance
+from cglseq.jobshop._instance import Instance
+from cglseq.jobshop._report import closed_blocks, names_for
 from cglseq.jobshop._result import Result
 
 if TYPE_CHECKING:
@@ -12,18 +12,40 @@ if TYPE_CHECKING:
 
 
 def plot(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """Draws a lane for each machine and a colour for each job. A bar reads `job/operation`."""
-    require_instance(instance)
-    if not isinstance(result, Result):
-        raise InputError(f"expected a job shop Result, not {result!r:.80}")
-    lanes = instance.machine_names or [f"Machine {index}" for index in range(instance.machines)]
-    jobs = instance.job_names or [f"Job {index}" for index in range(len(instance.jobs))]
-    bars = []
-    for job, operation, machine, start, end in result.operations:
-        if job >= len(jobs) or machine >= len(lanes):
-            raise InputError(f"the instance has no job {job} on machine {machine}")
-        bars.append(Bar(machine, start, end, jobs[job], f"{job}/{operation}"))
+    """Draws a lane for each machine and a colour for each job. A bar reads `job/operation`.
+
+    Downtime and the time outside shifts are grey.
+
+    Args:
+        instance: The shop.
+        result: From `solve`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: The result is not of this instance.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> from cglseq import jobshop
+        >>> shop = jobshop.Instance([[{0: 3, 1: 5}, {1: 2}], [{0: 4}]])
+        >>> result = jobshop.solve(shop)
+        >>> jobshop.plot(shop, result).figure.savefig("shop.png")
+    """
+    lanes, jobs = names_for(instance, result)
+    bars = [
+        Bar(machine, start, end, jobs[job], f"{job}/{operation}")
+        for job, operation, machine, start, end in result.operations
+    ]
     title = f"Makespan {result.makespan:.10g}"
     if result.objective != result.makespan:
         title += f", objective {result.objective:.10g}"
-    return draw_gantt(lanes, bars, ax=ax, title=title + " (optimal)" * result.optimal)
+    ax = draw_gantt(lanes, bars, ax=ax, title=title + " (optimal)" * result.optimal)
+    closed: dict[int, list[tuple[float, float]]] = {}
+    for block in closed_blocks(instance, result.makespan):
+        closed.setdefault(block.lane, []).append((block.start, block.end - block.start))
+    for lane, spans in closed.items():
+        ax.broken_barh(spans, (lane - 0.5, 1), color="grey", alpha=0.35, linewidth=0)
+    return ax

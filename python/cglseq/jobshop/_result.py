@@ -9,19 +9,28 @@ from cglseq._base.errors import InputError
 from cglseq._base.notices import errors_in
 from cglseq._base.options import one_of, real_number, whole_number
 from cglseq._base.run import GOALS, StopReason
-from cglseq._base.values import fields_of, flag, list_of, name_of
+from cglseq._base.values import fields_of, flag, list_of, name_of, restore
 from cglseq._files.csv_output import csv_text
 from cglseq._files.csv_version import with_version
-from cglseq.jobshop._instance import MAX_MACHINES, MAX_OPERATIONS, plain
 from cglseq.jobshop._params import DEFAULT_WEIGHTS, Weights, as_weights
+from cglseq.jobshop._values import MAX_MACHINES, MAX_OPERATIONS, plain
 
 FIGURES = ("objective", "makespan", "weighted_completion", "max_workload", "total_workload")
-FORMAT = Format("jobshop.result", new_values={2: {"stop_reason": GOALS}})
+FORMAT = Format(
+    "jobshop.result",
+    new_fields={2: {"tardiness": 0, "now": None, "changes": 0, "change_cost": 0}},
+    new_values={2: {"stop_reason": GOALS, "minimize": ["tardiness"]}},
+)
 _MAX_INSTANT = 2**53
 
 
 class Operation(NamedTuple):
-    """Where and when an operation runs. `job`, `operation` and `machine` count from 0."""
+    """Where and when an operation runs. `job`, `operation` and `machine` count from 0.
+
+    Examples:
+        >>> cglseq.jobshop.Operation(job=0, operation=1, machine=1, start=3, end=5).end
+        5
+    """
 
     job: int
     operation: int
@@ -34,8 +43,16 @@ class Operation(NamedTuple):
 class Result:
     """The best schedule found. `operations` run job by job.
 
-    `objective` is the sum, under `weights`, of the makespan or the weighted completion (as
-    `minimize` says), the maximum workload and the total workload. `lower_bound` bounds it.
+    `objective` is the sum, under `weights`, of what `minimize` names, the maximum workload and the
+    total workload. To that come `tardiness`, unless it is what is minimised, and `change_cost` for
+    each of the `changes`. `lower_bound` bounds it.
+
+    Examples:
+        >>> from cglseq import jobshop
+        >>> shop = jobshop.Instance([[{0: 3, 1: 5}, {1: 2}], [{0: 4}]])
+        >>> result = jobshop.solve(shop)
+        >>> result.makespan, result.optimal, len(result.operations)
+        (7, True, 3)
     """
 
     objective: float
@@ -55,6 +72,16 @@ class Result:
     job_names: tuple[str, ...] | None
     machine_names: tuple[str, ...] | None
     operations: tuple[Operation, ...]
+    tardiness: float = 0
+    """The sum over the jobs of `late_cost` times the time by which they end after `due`."""
+    now: float | None = None
+    """The time of a re-plan."""
+    changes: int = 0
+    """The machines and the starts that differ from the previous plan."""
+    change_cost: float = 0
+
+    def __setstate__(self, state: list[Any]) -> None:
+        restore(self, state)
 
     @property
     def feasible(self) -> bool:
@@ -80,15 +107,7 @@ class Result:
 
     def to_csv(self) -> str:
         """The operations, one to a row, with the names of jobs and machines if there are any."""
-        header = list(Operation._fields)
-        rows: list[list[object]] = [list(operation) for operation in self.operations]
-        for column, names in (("job", self.job_names), ("machine", self.machine_names)):
-            if names is not None:
-                header.append(f"{column}_name")
-                by_index = dict(enumerate(names))
-                for row, operation in zip(rows, self.operations, strict=True):
-                    row.append(by_index.get(getattr(operation, column), ""))
-        return csv_text(with_version([header, *rows]))
+        return csv_text(with_version(operation_rows(self)))
 
     @classmethod
     def from_json(cls, text: str | bytes, *, source: str = "result") -> Self:
@@ -97,7 +116,8 @@ class Result:
             given = fields_of(document, [entry.name for entry in fields(cls)], ["feasible", "gap"])
             one_of("stop_reason", given["stop_reason"], get_args(StopReason))
             figures = {
-                key: plain(real_number(key, given[key])) for key in (*FIGURES, "lower_bound")
+                key: plain(real_number(key, given[key]))
+                for key in (*FIGURES, "lower_bound", "tardiness", "change_cost")
             }
             return cls(
                 **figures,
@@ -112,7 +132,21 @@ class Result:
                 job_names=_names("job_names", given["job_names"], MAX_OPERATIONS),
                 machine_names=_names("machine_names", given["machine_names"], MAX_MACHINES),
                 operations=as_operations(given["operations"]),
+                now=None if given["now"] is None else plain(real_number("now", given["now"])),
+                changes=whole_number("changes", given["changes"]),
             )
+
+
+def operation_rows(result: Result) -> list[list[object]]:
+    header: list[object] = list(Operation._fields)
+    rows: list[list[object]] = [list(operation) for operation in result.operations]
+    for column, names in (("job", result.job_names), ("machine", result.machine_names)):
+        if names is not None:
+            header.append(f"{column}_name")
+            by_index = dict(enumerate(names))
+            for row, operation in zip(rows, result.operations, strict=True):
+                row.append(by_index.get(getattr(operation, column), ""))
+    return [header, *rows]
 
 
 def as_operations(entries: object) -> tuple[Operation, ...]:

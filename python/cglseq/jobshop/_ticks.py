@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cglseq._base.errors import InputError
 
 # Every sum of ticks is then exact in a float too.
-_MAX_HORIZON = 1e15
+MAX_HORIZON = 1e15
 _MAX_DIGITS = 18
 _FLOAT_NOISE = 1e-15
 MAX_ROUNDING = 1e-6
@@ -29,13 +29,19 @@ class Ticks(NamedTuple):
     """Each operation's place in its job."""
 
     @classmethod
-    def of(cls, jobs: Sequence[Sequence[Sequence[tuple[int, float]]]]) -> Self:
+    def of(
+        cls,
+        jobs: Sequence[Sequence[Sequence[tuple[int, float]]]],
+        other_times: Sequence[float] = (),
+        horizon: float = 0,
+    ) -> Self:
+        """The ticks also suit `other_times`, and a schedule that lasts until `horizon`."""
         operations = list(chain.from_iterable(jobs))
         counts = [len(modes) for modes in operations]
         flat = np.fromiter(chain.from_iterable(chain.from_iterable(operations)), float)
         times = flat[1::2]
-        horizon = np.maximum.reduceat(times, np.cumsum(counts) - counts).sum()
-        scale = _scale(times, horizon)
+        work = np.maximum.reduceat(times, np.cumsum(counts) - counts).sum()
+        scale = _scale(np.concatenate([times, other_times]), max(work, horizon))
         times *= scale
         return cls(
             job_sizes=[len(job) for job in jobs],
@@ -58,7 +64,7 @@ def _scale(times: NDArray[np.float64], horizon: float) -> int:
         error = np.abs(scaled - np.rint(scaled))
         if (error <= _FLOAT_NOISE * scaled).all():
             return scale
-        if 10 * scale * horizon > _MAX_HORIZON:
+        if 10 * scale * horizon > MAX_HORIZON:
             break
     blurred = times[error > MAX_ROUNDING * scaled]
     if blurred.size:

@@ -5,6 +5,7 @@ from cglseq.torpedo._files import read, read_solution, write, write_solution
 from cglseq.torpedo._generate import generate
 from cglseq.torpedo._instance import Event, Instance
 from cglseq.torpedo._plot import plot, plot_cars
+from cglseq.torpedo._report import write_report
 from cglseq.torpedo._result import Infeasibility, Result
 from cglseq.torpedo._schedule import Schedule, Trip
 from cglseq.torpedo._solve import Params, solve
@@ -26,5 +27,6 @@ __all__ = [
     "read_solution",
     "solve",
     "write",
+    "write_report",
     "write_solution",
 ]

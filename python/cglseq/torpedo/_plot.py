@@ -16,13 +16,13 @@ from cglseq.torpedo._schedule import Trip
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_TRAVEL = "Track"
-_PIT_ROUTE = (_TRAVEL, "Furnace", "Pit")
+TRAVEL = "Track"
+_PIT_ROUTE = (TRAVEL, "Furnace", "Pit")
 _ROUTE = (
-    *(_TRAVEL, "Furnace", _TRAVEL, "Full buffer", _TRAVEL),
-    *("Desulfurization", _TRAVEL, "Converter", _TRAVEL),
+    *(TRAVEL, "Furnace", TRAVEL, "Full buffer", TRAVEL),
+    *("Desulfurization", TRAVEL, "Converter", TRAVEL),
 )
-_LEGEND_ORDER = ("Furnace", "Full buffer", "Desulfurization", "Converter", "Pit", _TRAVEL)
+_LEGEND_ORDER = ("Furnace", "Full buffer", "Desulfurization", "Converter", "Pit", TRAVEL)
 
 
 def plot(
@@ -33,7 +33,28 @@ def plot(
     start: float | None = None,
     end: float | None = None,
 ) -> "Axes":
-    """Draws a Gantt chart with a lane for each car, of the time from `start` to `end` if given."""
+    """Draws a Gantt chart with a lane for each car.
+
+    Args:
+        instance: The plant and its events.
+        result: A `Result`, a `Schedule`, or a list of trips.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+        start: The first time shown. By default, the whole schedule is.
+        end: The last time shown.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: There is no schedule.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> torpedo.plot(plant, result).figure.savefig("trips.png")
+    """
     trips = _trips(instance, result)
     first = -float("inf") if start is None else real_number("start", start, -float("inf"))
     last = float("inf") if end is None else real_number("end", end, first)
@@ -41,8 +62,8 @@ def plot(
     bars = [
         bar._replace(start=max(bar.start, first), end=min(bar.end, last))
         for trip in trips
-        if trip.start_empty_buffer > first and _departure(instance, trip) < last
-        for bar in _bars(instance, trip, lane_of[trip.torpedo])
+        if trip.start_empty_buffer > first and departure(instance, trip) < last
+        for bar in trip_bars(instance, trip, lane_of[trip.torpedo])
     ]
     bars.sort(key=lambda bar: _LEGEND_ORDER.index(bar.group))
     return draw_gantt([f"Car {car}" for car in lane_of], bars, ax=ax, title=instance.name)
@@ -51,10 +72,29 @@ def plot(
 def plot_cars(
     instance: Instance, result: Result | Iterable[Trip], *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Draws the number of cars in use over time."""
+    """Draws the number of cars in use over time.
+
+    Args:
+        instance: The plant and its events.
+        result: A `Result`, a `Schedule`, or a list of trips.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: There is no schedule.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> from cglseq import torpedo
+        >>> plant = torpedo.generate(20)
+        >>> result = torpedo.solve(plant)
+        >>> torpedo.plot_cars(plant, result).figure.savefig("cars.png")
+    """
     changes: Counter[int] = Counter()
     for trip in _trips(instance, result):
-        changes[_departure(instance, trip)] += 1
+        changes[departure(instance, trip)] += 1
         changes[trip.start_empty_buffer] -= 1
     times = sorted(changes)
     in_use = list(accumulate(changes[time] for time in times))
@@ -73,12 +113,12 @@ def _trips(instance: Instance, result: Result | Iterable[Trip]) -> list[Trip]:
     raise InputError("there is no schedule to plot")
 
 
-def _departure(instance: Instance, trip: Trip) -> int:
+def departure(instance: Instance, trip: Trip) -> int:
     return trip.start_furnace - instance.travel_to_furnace
 
 
-def _bars(instance: Instance, trip: Trip, lane: int) -> Iterator[Bar]:
-    times = [_departure(instance, trip), *(time for time in trip[3:-1] if time is not None)]
+def trip_bars(instance: Instance, trip: Trip, lane: int) -> Iterator[Bar]:
+    times = [departure(instance, trip), *(time for time in trip[3:-1] if time is not None)]
     route = _PIT_ROUTE if trip.converter_event is None else _ROUTE
     labels = {"Furnace": str(trip.furnace_event), "Converter": str(trip.converter_event)}
     for place, (start, end) in zip(route, pairwise(times), strict=True):

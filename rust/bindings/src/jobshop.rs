@@ -1,6 +1,7 @@
 //! Bindings of the jobshop topic.
 
 use cglseq_core::jobshop::firefly::{self, Version};
+use cglseq_core::jobshop::running::{self, Cause, Hours, Placement, Rules, Setups, Shifts, Shop};
 use cglseq_core::jobshop::{self, Criterion, Mode, Objective, Outcome, Time, population};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
@@ -21,6 +22,67 @@ struct FireflyFields {
     most_work: f64,
     most_operations: f64,
     priority: f64,
+}
+
+/// A period, the shifts in it, and whether operations pause between them.
+type CalendarFields = (Time, Vec<(Time, Time)>, bool);
+
+#[derive(FromPyObject)]
+struct RuleFields<'py> {
+    release: Vec<Time>,
+    due: Vec<Time>,
+    late_costs: Vec<f64>,
+    calendars: Vec<Option<CalendarFields>>,
+    downtime: Vec<Vec<(Time, Time)>>,
+    setup_times: PyReadonlyArray1<'py, Time>,
+    setup_rows: Vec<usize>,
+    setup_columns: Vec<usize>,
+    previous: Vec<Option<(usize, Time)>>,
+    now: Time,
+    restart: bool,
+    change_cost: f64,
+    slack: Time,
+}
+
+impl RuleFields<'_> {
+    fn into_rules(self) -> PyResult<Rules> {
+        let hours = (self.calendars.into_iter().zip(self.downtime)).map(|(calendar, downtime)| {
+            let shifts = calendar.map(|(period, open, pause)| Shifts {
+                period,
+                open,
+                pause,
+            });
+            Hours { shifts, downtime }
+        });
+        let placement = |(machine, start)| Placement { machine, start };
+        Ok(Rules {
+            release: self.release,
+            due: self.due,
+            late_costs: self.late_costs,
+            hours: hours.collect(),
+            setups: Setups {
+                times: self.setup_times.as_slice()?.to_vec(),
+                rows: self.setup_rows,
+                columns: self.setup_columns,
+            },
+            previous: self
+                .previous
+                .into_iter()
+                .map(|p| p.map(placement))
+                .collect(),
+            now: self.now,
+            restart: self.restart,
+            change_cost: self.change_cost,
+            slack: self.slack,
+        })
+    }
+}
+
+/// The answer, or a started operation and the rule that it breaks.
+#[derive(IntoPyObject)]
+enum Replanned {
+    Answer(Answer),
+    Conflict((usize, &'static str)),
 }
 
 /// An instance that Python has validated, in whole ticks, with its objective.
@@ -82,6 +144,28 @@ impl Problem {
         outcome.map(answer)
     }
 
+    /// Runs the default method under the rules of a running shop.
+    fn anneal(
+        &self,
+        py: Python<'_>,
+        control: &Control,
+        rules: RuleFields<'_>,
+        iterations: Option<u64>,
+        seed: u64,
+        threads: usize,
+    ) -> PyResult<Replanned> {
+        let rules = rules.into_rules()?;
+        let options = population::Options {
+            iterations,
+            seed,
+            threads,
+        };
+        control.run(py, |control| match Shop::new(self.0.clone(), rules) {
+            Ok(shop) => Replanned::Answer(answer(running::solve(&shop, options, control))),
+            Err(conflict) => Replanned::Conflict((conflict.operation, cause_name(conflict.cause))),
+        })
+    }
+
     /// Runs a version of the firefly algorithm.
     fn firefly(
         &self,
@@ -112,6 +196,17 @@ impl Problem {
         };
         let outcome = control.run(py, |control| firefly::solve(&self.0, params, seed, control));
         outcome.map(answer)
+    }
+}
+
+fn cause_name(cause: Cause) -> &'static str {
+    match cause {
+        Cause::Length => "length",
+        Cause::Machine => "machine",
+        Cause::Hours => "hours",
+        Cause::Release => "release",
+        Cause::Job => "job",
+        Cause::Busy => "busy",
     }
 }
 

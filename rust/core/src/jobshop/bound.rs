@@ -5,11 +5,15 @@ use std::collections::BinaryHeap;
 use super::problem::{Criterion, Problem, Time};
 use crate::control::Control;
 
+/// Updates of the machines' prices. The bound has all but stopped rising by then.
 const PRICE_ROUNDS: usize = 1000;
+/// The first update's step, and the share of it that is left in the last. Large steps find the
+/// scarce machines, and small ones settle their prices.
+const PRICE_STEP: (f64, f64) = (0.5, 0.002);
 /// Modes that one pricing may look at, so that large shops keep their time for the search.
 const PRICE_WORK: usize = 10_000_000;
 /// Far above the rounding error of a sum over all operations.
-const ROUNDING_MARGIN: f64 = 1e-10;
+pub(super) const ROUNDING_MARGIN: f64 = 1e-10;
 
 pub(super) struct Bound {
     pub value: f64,
@@ -120,7 +124,7 @@ fn price_machines(
     let mut shares = vec![1.0 / problem.machines as f64; problem.machines];
     let mut best = (0.0, shares.clone());
     let rounds = (PRICE_WORK / problem.modes.len()).clamp(1, PRICE_ROUNDS);
-    let (mut step, decay) = (0.5, 0.002_f64.powf(1.0 / rounds as f64));
+    let (mut step, decay) = (PRICE_STEP.0, PRICE_STEP.1.powf(1.0 / rounds as f64));
     for _ in 0..rounds {
         if control.should_stop() {
             break;

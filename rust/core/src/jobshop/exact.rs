@@ -10,7 +10,8 @@ use crate::control::Control;
 
 /// Beyond this many operations a proof is too unlikely to spend time on.
 const MAX_OPERATIONS: usize = 48;
-const NODES_BETWEEN_CHECKS: u64 = 256;
+/// Nodes take well under a microsecond each, so the clock is read only now and then.
+pub(super) const NODES_BETWEEN_CHECKS: u64 = 256;
 
 /// Whether the shop is small enough. An operation's modes must fit the bits of a word.
 pub(super) fn is_small(problem: &Problem) -> bool {

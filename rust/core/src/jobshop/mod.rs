@@ -8,6 +8,7 @@ pub mod firefly;
 mod plan;
 pub mod population;
 mod problem;
+pub mod running;
 mod tabu;
 #[cfg(test)]
 mod testing;

@@ -18,6 +18,8 @@ use crate::random::stream;
 const SIZES: (usize, usize) = (4, 32);
 /// Steps without gain that end a search, in the first population and at most.
 const PATIENCE: (u32, u32) = (1_000, 100_000);
+/// Patience grows more slowly than the population, which doubles: breadth gains more than depth.
+const PATIENCE_GROWTH: f64 = 1.5;
 /// For completion times steps are dear, and many short searches beat a few long ones.
 const FIRST_COMPLETION_PATIENCE: u32 = 100;
 /// Greedy plans of which a fresh search takes the best. In a large shop the start decides much.
@@ -61,7 +63,7 @@ pub fn solve(problem: &Problem, options: Options, control: &Control) -> Outcome 
     while !run.is_over() {
         run.evolve(size.max(options.threads), patience);
         size = (2 * size).min(SIZES.1);
-        patience = (patience + patience / 2).min(PATIENCE.1);
+        patience = ((f64::from(patience) * PATIENCE_GROWTH) as u32).min(PATIENCE.1);
     }
     (run.best).into_outcome(problem, run.bound.value, run.generations)
 }

@@ -65,7 +65,7 @@ impl Objective {
 }
 
 /// Operations are numbered job by job, and modes operation by operation.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Problem {
     pub(super) machines: usize,
     pub(super) modes: Vec<Mode>,

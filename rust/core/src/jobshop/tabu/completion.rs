@@ -9,6 +9,8 @@ use crate::random::Rng;
 
 /// Finite, so that a weight of zero cancels it.
 const NO_PATH: f32 = -1e20;
+/// The share of a path's length that a few roundings in single precision may lose.
+const SINGLE_PRECISION: f32 = 1e-6;
 
 /// For each lane, the longest path to the end of its job, less that job's present completion
 /// time: a whole path gives the job's delay. If lanes are short, jobs that end close together
@@ -145,7 +147,7 @@ impl<const LANES: usize> Estimator for Completion<LANES> {
     fn untouched(&self, graph: &Graph, candidate: &Candidate) -> Self::Path {
         let start = graph.nodes[candidate.operation].start();
         let through = self.tails[candidate.operation].plus(start);
-        let rounding = 0.5 + 1e-6 * start as f32;
+        let rounding = 0.5 + SINGLE_PRECISION * start as f32;
         Delays(array::from_fn(|lane| {
             let delayed = through.0[lane] > -rounding;
             if delayed { NO_PATH } else { 0.0 }

@@ -34,6 +34,14 @@ const TRIALS: usize = 4;
 const THRIFT: f64 = 0.35;
 /// The typical shortest tenure is a constant and a share of the candidates.
 const TENURE: (f64, f64) = (2.0, 0.13);
+/// The factors within which each search draws its thrift and its tenure, since no one setting
+/// suits every shop.
+const THRIFT_SPREAD: f64 = 2.5;
+const TENURE_SPREAD: f64 = 1.6;
+/// Jobs whose delays are estimated apart. A step's time grows with the lanes, so small shops get
+/// few, and in large ones jobs share them. Both are multiples of a vector's four floats.
+const FEW_LANES: usize = 12;
+const MANY_LANES: usize = 32;
 
 /// Searches from `start` until `patience` steps bring no gain, the bound is reached or `stop`,
 /// which is given the best value, says so. Returns the best plan and the number of steps.
@@ -51,9 +59,11 @@ pub fn improve(
     } else {
         TRIALS
     };
-    // No one setting suits every shop, so each search draws its own.
     let mut within_factor = |factor: f64| factor.powf(2.0 * rng.f64() - 1.0);
-    let (thrift, tenure_scale) = (THRIFT * within_factor(2.5), within_factor(1.6));
+    let (thrift, tenure_scale) = (
+        THRIFT * within_factor(THRIFT_SPREAD),
+        within_factor(TENURE_SPREAD),
+    );
     // A delay in mid-schedule holds up about half of the jobs.
     let cost_of_delay = match objective.criterion {
         Criterion::Makespan => objective.time,
@@ -74,12 +84,12 @@ pub fn improve(
     let graph = &search.graph;
     match (objective.criterion, problem.jobs()) {
         (Criterion::Makespan, _) => search.run(Makespan::default(), stop),
-        (Criterion::Completion, ..=12) => {
-            let estimator = Completion::<12>::new(graph);
+        (Criterion::Completion, ..=FEW_LANES) => {
+            let estimator = Completion::<FEW_LANES>::new(graph);
             search.run(estimator, stop)
         }
         (Criterion::Completion, _) => {
-            let estimator = Completion::<32>::new(graph);
+            let estimator = Completion::<MANY_LANES>::new(graph);
             search.run(estimator, stop)
         }
     }
