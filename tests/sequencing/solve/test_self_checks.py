@@ -44,6 +44,7 @@ def test_false_figures_are_an_internal_error(monkeypatch, costs, words, pins):
         cglseq.chain(costs, [[0, 1, 2, 3], [4, 5, 6, 7]], threads=1, **pins)
 
 
+@pytest.mark.filterwarnings("ignore:the huge cost")
 @pytest.mark.parametrize("seed", range(60))
 def test_rounding_is_no_contradiction(seed):
     rng = np.random.default_rng(seed)
