@@ -77,11 +77,13 @@ def completed(
     """
     on_threads = isinstance(executor, Threads | ThreadPoolExecutor)
     stop = StopEvent(cancel) if on_threads else StopFile()
-    backlog = _Backlog(jobs)
     pending: dict[Future[_Value], _Job[_Key]] = {}
     ended: queue.SimpleQueue[Future[_Value]] = queue.SimpleQueue()
     interruption = None
     try:
+        # The loop must not open this block: Python 3.11 would then take a Ctrl-C at `continue` to
+        # be outside it, and skip both handlers.
+        backlog = _Backlog(jobs)
         while cancel is None or not cancel.is_set():
             most = executor.most_pending() if isinstance(executor, Dask) else _MOST_PENDING
             if ended.empty() and len(pending) < most and (job := backlog.take()):
@@ -101,7 +103,8 @@ def completed(
     except KeyboardInterrupt as error:
         interruption = error
     finally:
-        if pending:
+        # Ctrl-C may come after a job has been submitted and before it is listed as pending.
+        if pending or interruption is not None:
             stop.set(pending)
             _cancel(executor, pending)
     for future, job in pending.items():

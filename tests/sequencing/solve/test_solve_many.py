@@ -118,13 +118,24 @@ def test_cancelling_keeps_what_has_been_found():
 def test_ctrl_c_keeps_what_has_been_found():
     signals = [signal.SIGINT]
 
-    def interrupt_once(_):
-        while signals:
+    def interrupt_once(progress):
+        while signals and progress.elapsed > 0.3:  # By then the job is listed as running.
             signal.raise_signal(signals.pop())
 
     with ThreadPoolExecutor(1) as pool, pytest.raises(cglseq.Interrupted) as caught:
         solve_many([COSTS, ENDLESS | {"progress": interrupt_once}, ENDLESS], executor=pool)
     assert [type(outcome) for outcome in caught.value.result] == [Result, Result, CancelledError]
+
+
+def test_ctrl_c_stops_a_job_that_is_just_being_submitted():
+    class Pool(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            self.future = super().submit(*arguments)
+            raise KeyboardInterrupt
+
+    with Pool(1) as pool, pytest.raises(cglseq.Interrupted):
+        solve_many([ENDLESS | {"time_limit": 30}], executor=pool)
+    assert pool.future.exception() or pool.future.result().stop_reason == "cancelled"
 
 
 @pytest.mark.parametrize(
