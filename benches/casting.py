@@ -3,6 +3,8 @@
 python benches/casting.py public   the instances of Hong et al., under CGLSEQ_DATA
 python benches/casting.py plant    generated days: the default, the published method and CP-SAT
 python benches/casting.py scale    larger plans, against the time limit
+python benches/casting.py rules    generated plants with every rule of a running plant, and CP-SAT
+python benches/casting.py replan   the time to a first new plan after a breakdown
 """
 
 import argparse
@@ -10,8 +12,9 @@ import csv
 import os
 import sys
 import time
+from collections import Counter
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 from typing import Any
 
 from cglseq import casting
@@ -24,7 +27,8 @@ def solve(instance: casting.Instance, **options: Any) -> tuple[float, casting.Re
     started = time.perf_counter()
     result = casting.solve(instance, **options)
     seconds = time.perf_counter() - started
-    verdict = casting.check(instance, result)
+    past = {key: options[key] for key in ("previous", "now") if key in options}
+    verdict = casting.check(instance, result, **past)
     if not verdict.feasible:
         sys.exit(f"{instance}: {verdict.violations[0]}")
     return verdict.objective, result, seconds
@@ -39,7 +43,11 @@ def public(arguments: argparse.Namespace) -> None:
     excesses, proofs = [], 0
     print("instance  best known  objective  lower bound    excess  seconds")
     for row in references:
-        instance = casting.read(folder / f"{row['instance']}_pt.csv")
+        instance = casting.read(
+            folder / f"{row['instance']}_pt.csv",
+            due_dates=False,
+            choose_casters=arguments.choose_casters,
+        )
         objective, result, seconds = solve(instance, time_limit=arguments.seconds or 3)
         known = float(row["best_known"])
         excesses.append(objective / known - 1)
@@ -48,7 +56,10 @@ def public(arguments: argparse.Namespace) -> None:
             f"{row['instance']:8}  {known:10.2f}  {objective:9.2f}  {result.lower_bound:11.2f}"
             f"  {excesses[-1]:8.2%}  {seconds:7.2f}"
         )
-    print(f"mean excess {mean(excesses):.2%}, worst {max(excesses):.2%}, {proofs} proved optimal")
+    print(
+        f"excess: median {median(excesses):.2%}, mean {mean(excesses):.2%}, worst {max(excesses):.2%}"
+    )
+    print(f"{proofs} proved optimal")
 
 
 def plant(arguments: argparse.Namespace) -> None:
@@ -81,7 +92,7 @@ def cp_sat(
 
     answer = solve_with_cp_sat(
         instance,
-        seconds=arguments.peer_seconds,
+        seconds=arguments.peer_seconds or 60,
         workers=arguments.peer_workers,
         start=None if arguments.cold else start,
     )
@@ -104,19 +115,85 @@ def scale(arguments: argparse.Namespace) -> None:
             )
 
 
+def rules(arguments: argparse.Namespace) -> None:
+    """CP-SAT starts from the default's first schedule, since it is slow to find one itself."""
+    from support.casting_model import solve_with_cp_sat
+    from support.casting_plants import breakdown
+
+    print("seed  charges  re-plan     first   default  lower bound    CP-SAT  its bound")
+    for seed in range(arguments.first, arguments.first + arguments.count):
+        charges = (12, 24, 36, 60)[seed % 4]
+        instance = casting.generate(charges, seed=seed, all_rules=True)
+        replan: dict[str, Any] = {}
+        if seed % 2 == 0:
+            plan = solve(instance, iterations=100, time_limit=None, threads=1)[1]
+            replan = {"previous": plan, "now": 100, "change_cost": 1, "shift_cost": 0.1}
+            instance = breakdown(instance, plan, "PM1", 100, 60)
+        first, start, _ = solve(instance, target=1e15, **replan)
+        default, result, _ = solve(instance, time_limit=arguments.seconds or 3, **replan)
+        answer = solve_with_cp_sat(
+            instance,
+            seconds=arguments.peer_seconds or 30,
+            workers=arguments.peer_workers,
+            start=None if arguments.cold else start,
+            **replan,
+        )
+        peer = "none" if answer.objective is None else f"{answer.objective:.1f}"
+        print(
+            f"{seed:4}  {charges:7}  {'yes' if replan else 'no':>7}  {first:8.1f}  {default:8.1f}"
+            f"  {result.lower_bound:11.1f}  {peer:>8}  {answer.bound:9.1f}",
+            flush=True,
+        )
+
+
+def replan(arguments: argparse.Namespace) -> None:
+    """Each machine but the towers and casters breaks down for an hour, a third into the day."""
+    from support.casting_plants import breakdown
+
+    outcomes: Counter[str] = Counter()
+    durations, changes = [], []
+    for seed in range(arguments.first, arguments.first + arguments.count):
+        instance = casting.generate(seed=seed, all_rules=True)
+        plan = solve(instance, iterations=100, time_limit=None, threads=1)[1]
+        past: dict[str, Any] = {"previous": plan, "now": round((plan.makespan or 0) / 3)}
+        for machine in instance.all_machines[:-4]:
+            broken = breakdown(instance, plan, machine, past["now"], 60)
+            limit = arguments.seconds or 0.2
+            result = casting.solve(broken, time_limit=limit, change_cost=1, shift_cost=0.1, **past)
+            if result.feasible:
+                if not casting.check(broken, result, **past).feasible:
+                    sys.exit(f"seed {seed}, {machine}: the schedule fails its check")
+                changes.append(result.changes or 0)
+                durations.append(solve(broken, target=1e15, **past)[2])
+                outcomes["feasible"] += 1
+                continue
+            if result.impossible_cast is None:
+                result = casting.solve(broken, time_limit=10 * limit, target=1e15, **past)
+            outcome = "proved impossible" if result.impossible_cast else "undecided"
+            outcome = "feasible only after the limit" if result.feasible else outcome
+            outcomes[outcome] += 1
+            print(f"seed {seed}, {machine}: {outcome} at {result.runtime:.3f} s")
+    print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.items()))
+    print(f"seconds to the first plan: median {median(durations):.3f}, most {max(durations):.3f}")
+    print(f"steps on another machine at the limit: median {median(changes)}, most {max(changes)}")
+
+
 def main() -> None:
-    parts = {"public": public, "plant": plant, "scale": scale}
+    parts = {"public": public, "plant": plant, "scale": scale, "rules": rules, "replan": replan}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("part", choices=parts)
     parser.add_argument("--count", type=int, default=20, help="how many instances")
     parser.add_argument("--first", type=int, default=0, help="seed of the first generated day")
-    parser.add_argument("--seconds", type=float, help="the default's limit (public: 3, else 5)")
+    parser.add_argument(
+        "--seconds", type=float, help="the default's limit (public, rules: 3; replan: 0.2; else 5)"
+    )
     parser.add_argument("--peers", type=int, default=5, help="CP-SAT gets the seeds below this")
-    parser.add_argument("--peer-seconds", type=float, default=60)
+    parser.add_argument("--peer-seconds", type=float, help="CP-SAT's limit (rules: 30, else 60)")
     parser.add_argument("--peer-workers", type=int, default=8)
     parser.add_argument("--cold", action="store_true", help="give CP-SAT no schedule to start from")
+    parser.add_argument("--choose-casters", action="store_true", help="public: free every cast")
     arguments = parser.parse_args()
     parts[arguments.part](arguments)
 

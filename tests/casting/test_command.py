@@ -10,6 +10,7 @@ from cglseq import InputError, casting
 def plant(tmp_path, samples):
     path = tmp_path / "plant.json"
     text = (samples / "casting" / "example.json").read_text()
+    text = text.replace('"allow_swaps": false', '"allow_swaps": true')  # For the published method.
     path.write_text(text.replace('"A1"', '"=A1"').replace('"B1"', r'"$\\b,1$"'))
     return path
 

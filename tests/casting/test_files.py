@@ -64,7 +64,7 @@ def test_an_instance_survives_its_file_and_pickle(samples, tmp_path):
         ("machines", ["CV1", "CV2", "LF1"], "'LF1' is declared twice"),
         ("towers DT1", "CC9", "feeds the unknown caster"),
         ("setup", -1, "setup must be at least 0"),
-        ("version", 2, "needs a newer cglseq"),
+        ("version", 3, "needs a newer cglseq"),
     ],
 )
 def test_an_impossible_plant_is_named(example, tmp_path, path, value, message):

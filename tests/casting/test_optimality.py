@@ -37,7 +37,9 @@ def test_public_instances_agree_with_their_reference(public_data):
         references = list(csv.DictReader(file))
     assert len(references) == 20
     for row in references:
-        instance = casting.read(public_data / "casting" / f"{row['instance']}_pt.csv")
+        instance = casting.read(
+            public_data / "casting" / f"{row['instance']}_pt.csv", due_dates=False
+        )
         result = casting.solve(instance, iterations=30, time_limit=None, threads=1)
         assert casting.check(instance, result).violations == ()
         assert result.objective >= float(row["lower_bound"]) - 1e-6

@@ -1,6 +1,7 @@
 """Small random plants in which every kind of resource is scarce."""
 
 import random
+from dataclasses import replace
 
 from cglseq.casting import Instance, Step
 
@@ -49,6 +50,74 @@ def small_plant(seed, charges=4, makespan_weight=1, hurried=False):
             if members
         ],
     )
+
+
+RULES = ("swaps", "release", "due", "downtime", "waiting", "step waiting", "casters")
+
+
+def with_rules(instance, seed, rules):
+    """A small plant with some of the `RULES` added, each tight enough to matter often."""
+    rng = random.Random(seed)
+
+    def charge(old):
+        new = {}
+        if "release" in rules:
+            new["release"] = rng.choice([0, rng.randint(1, 25)])
+        if "due" in rules and rng.random() < 0.8:
+            new.update(due=rng.randint(15, 50), late_cost=rng.choice([0.1, 1, 4]))
+        if "waiting" in rules and rng.random() < 0.3:
+            new["max_waiting"] = rng.randint(0, 12)
+        return replace(old, **new)
+
+    def cast(old):
+        choices = [old.caster, [old.caster], instance.casters, instance.casters]
+        caster = rng.choice(choices) if "casters" in rules else old.caster
+        return replace(old, caster=caster, charges=[*map(charge, old.charges)])
+
+    changes = {"casts": [*map(cast, instance.casts)], "allow_swaps": "swaps" not in rules}
+    if "downtime" in rules:
+        starts = {m: rng.sample(range(40), 2) for m in rng.sample(instance.all_machines, 4)}
+        changes["downtime"] = {m: [(t, t + rng.randint(1, 9)) for t in starts[m]] for m in starts}
+    if "waiting" in rules:
+        changes["max_waiting"] = rng.randint(0, 6)
+    if "step waiting" in rules:
+        limits = [None, 0, 0, 2]
+        changes["grades"] = {
+            name: [*(replace(step, max_waiting=rng.choice(limits)) for step in steps), last]
+            for name, (*steps, last) in instance.grades.items()
+        }
+    return instance.replace(**changes)
+
+
+def crossing_plant(seed, charges=3):
+    """Routes that run against each other, so that the best plans swap ladles if they may."""
+    rng = random.Random(seed)
+    machines = ["M1", "M2", "M3"]
+
+    def route():
+        way = rng.sample(machines, rng.randint(2, 3))
+        return [*(Step({m: rng.randint(3, 5)}) for m in way), Step({"CC1": 2, "CC2": 2})]
+
+    return Instance(
+        machines=machines[:1],
+        lines={"north": machines[1:2], "south": machines[2:]},
+        cranes={"K": 1},
+        casters=["CC1", "CC2"],
+        setup=0,
+        grades={f"H{n}": route() for n in range(charges)},
+        casts=[
+            {"name": f"C{n}", "caster": f"CC{n % 2 + 1}", "grade": f"H{n}", "charges": [f"H{n}"]}
+            for n in range(charges)
+        ],
+    )
+
+
+def breakdown(instance, plan, machine, now, length):
+    """The instance with `machine` down for `length`, from when it is first free at or after `now`."""
+    running = [op.end for op in plan.operations if op.machine == machine and op.start < now]
+    start = max([now, *running])
+    spans = [*instance.downtime.get(machine, ()), (start, start + length)]
+    return instance.replace(downtime={**instance.downtime, machine: spans})
 
 
 def without_towers(charges, seed=0):

@@ -1,8 +1,10 @@
 """Generated days at a plant shaped like that of De Moerloose and Maenhout (2022, section 5.1.1)."""
 
 import random
+from dataclasses import replace
 
 from cglseq._base.options import whole_number
+from cglseq._base.values import flag
 from cglseq.casting._instance import Instance
 from cglseq.casting._parts import MAX_CHARGES, Cast, Charge, Step
 
@@ -17,6 +19,8 @@ _LINES = {
 _CRANES = {"CRANE1": 4, "CRANE2": 4}
 _TOWERS = {"DT1": "CC1", "DT2": "CC2"}
 _CASTERS = ("CC1", "CC2")
+_CASTING = 35
+_TAPPING = 2  # The place in a route of the last step in the converter.
 # The machines of each treatment, its published share of the refining operations, and its times:
 # least, most and most likely.
 _TREATMENTS = (
@@ -27,11 +31,29 @@ _TREATMENTS = (
 )
 
 
-def generate(charges: int = 60, *, casts: int | None = None, seed: int = 0) -> Instance:
+def generate(
+    charges: int = 60, *, casts: int | None = None, seed: int = 0, all_rules: bool = False
+) -> Instance:
     """A generated instance, with a grade for each cast. Times are in minutes.
 
-    Unless `casts` is given, a cast has five to seven and a half charges on average: 8 to 12 casts
-    for 60 charges.
+    Args:
+        charges: How many charges.
+        casts: How many casts. By default a cast has five to seven and a half charges on average:
+            8 to 12 casts for 60 charges.
+        seed: The same seed gives the same instance.
+        all_rules: Adds the rules of a running plant to that instance: release and due dates,
+            waiting limits, downtime, a choice of casters, and no swaps.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: A number is out of range.
+
+    Examples:
+        >>> from cglseq import casting
+        >>> casting.generate(24, seed=1)
+        Instance(casts=4, charges=24, machines=18)
     """
     charges = whole_number("charges", charges, 1, MAX_CHARGES)
     rng = random.Random(whole_number("seed", seed, 0, 2**64 - 1))
@@ -43,7 +65,7 @@ def generate(charges: int = 60, *, casts: int | None = None, seed: int = 0) -> I
     for _ in range(charges - sum(sizes)):
         sizes[_pick(rng, 0, casts - 1)] += 1
     names = (f"H{number}" for number in range(1, charges + 1))
-    return Instance(
+    plant = Instance(
         machines=_CONVERTERS + _PANS,
         lines=_LINES,
         cranes=_CRANES,
@@ -59,6 +81,39 @@ def generate(charges: int = 60, *, casts: int | None = None, seed: int = 0) -> I
             for index, size in enumerate(sizes)
         ],
     )
+    return _with_all_rules(plant, rng) if flag("all_rules", all_rules) else plant
+
+
+def _with_all_rules(plant: Instance, rng: random.Random) -> Instance:
+    """The dates follow the given order loosely, so that another order or caster often pays."""
+    casts, grades = [], {}
+    clock = dict.fromkeys(_CASTERS, 0)
+    for cast in plant.casts:
+        grade, start = cast.charges[0].grade, clock[cast.casters[0]]
+        clock[cast.casters[0]] += _CASTING * len(cast.charges) + int(plant.setup)
+        release = max(start - _pick(rng, 0, 400), 0)
+        first_due = max(start + _pick(rng, -100, 250), release) + 140
+        late_cost = (0.1, 0.2, 0.5)[_pick(rng, 0, 2)]
+        route = list(plant.grades[grade])
+        route[_TAPPING] = replace(route[_TAPPING], max_waiting=10)
+        grades[grade] = route
+        # Where refining is slower than casting, the first charges must be made well ahead.
+        refining = sum(min(step.times.values()) for step in route[_TAPPING + 2 : -2])
+        limit = 30 + max(refining - _CASTING, 0) * len(cast.charges) // 2
+        charges = [
+            replace(
+                c,
+                release=release,
+                due=first_due + _CASTING * n,
+                late_cost=late_cost,
+                max_waiting=limit,
+            )
+            for n, c in enumerate(cast.charges)
+        ]
+        casts.append(Cast(cast.name, _CASTERS if rng.random() < 0.7 else cast.caster, charges))
+    starts = {m: _pick(rng, 0, max(clock.values())) for m in ("CV2", "RH1", "CRANE1", "CC1")}
+    downtime = {m: [(start, start + _pick(rng, 30, 90))] for m, start in starts.items()}
+    return plant.replace(casts=casts, grades=grades, downtime=downtime, allow_swaps=False)
 
 
 def _pick(rng: random.Random, low: int, high: int) -> int:
@@ -84,5 +139,5 @@ def _route(rng: random.Random) -> list[Step]:
         *refining,
         Step(_CRANES),
         step(tuple(_TOWERS), 3),
-        step(_CASTERS, 35),
+        step(_CASTERS, _CASTING),
     ]

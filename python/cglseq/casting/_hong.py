@@ -1,18 +1,19 @@
 """The files of Hong et al.: `X_pt.csv`, with `X_cast.json` and `X_mc_env.json` beside it."""
 
-import json
 from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
-from cglseq._base.documents import without_repeated_keys
+from cglseq._base.documents import parse_json
 from cglseq._base.errors import InputError
-from cglseq._base.notices import errors_in
+from cglseq._base.notices import errors_in, notice
 from cglseq._base.values import list_of, name_of
 from cglseq._files.named_table import read_table
 from cglseq._files.text import read_text
 from cglseq.casting._instance import Instance
 from cglseq.casting._parts import MAX_CHARGES, Cast, Charge, Step
-from cglseq.casting._values import duration, table_of
+from cglseq.casting._values import MAX_MOMENT, decimal, duration, table_of
 
 ENDINGS = ("_pt.csv", "_cast.json", "_mc_env.json", "_duedate.json")
 
@@ -26,9 +27,11 @@ def files_of_set(path: Path) -> list[Path]:
     return []
 
 
-def read_hong(files: list[Path], limit: int) -> Instance:
-    """The casts go to the casters in turn. There are no transports, and due dates are ignored."""
-    times_file, casts_file, stages_file, _ = files
+def read_hong(
+    files: list[Path], limit: int, *, due_dates: bool | None, choose_casters: bool
+) -> Instance:
+    """There are no transports. Unless the solver chooses, the casts go to the casters in turn."""
+    times_file, casts_file, stages_file, dues_file = files
     rows = read_table(times_file, ("ch_id", "mc_id", "pt"), limit)
     stages = _read_groups(stages_file, "stage_seq", limit)
     casts = _read_groups(casts_file, "cast_seq", limit)
@@ -48,7 +51,20 @@ def read_hong(files: list[Path], limit: int) -> Instance:
                 raise InputError(f"charge {charge!r} has a second time on {machine!r}")
             options[machine] = duration("pt", record.number("pt"))
 
+    dues = _read_dues(dues_file, listed, limit) if due_dates else {}
+    if due_dates is None and dues_file.exists():
+        notice(
+            f"{dues_file}: the due dates are ignored; give due_dates=True (--due-dates) to price "
+            "lateness, or due_dates=False (--no-due-dates) to do without this notice"
+        )
     *upstream, casters = stages.values()
+
+    def caster_of(index: int, charges: tuple[str, ...]) -> str | list[str]:
+        if not choose_casters:
+            return casters[index % len(casters)]
+        last = [times[charge].get(stage_of[casters[0]], {}) for charge in charges]
+        return [c for c in casters if all(c in options for options in last)] or list(casters)
+
     with errors_in(times_file):
         for charge in sorted(listed - times.keys()):
             raise InputError(f"charge {charge!r} of {casts_file.name} has no times")
@@ -60,20 +76,29 @@ def read_hong(files: list[Path], limit: int) -> Instance:
                 for charge, route in times.items()
             },
             casts=[
-                Cast(name, casters[index % len(casters)], [Charge(c, c) for c in charges])
+                Cast(
+                    name,
+                    caster_of(index, charges),
+                    [Charge(c, c, due=dues.get(c)) for c in charges],
+                )
                 for index, (name, charges) in enumerate(casts.items())
             ],
         )
 
 
+def _read_dues(path: Path, charges: set[str], limit: int) -> Mapping[str, float]:
+    content = parse_json(read_text(path, limit=limit), path)
+    with errors_in(path):
+        dues = table_of("the file", content, MAX_CHARGES, partial(decimal, high=MAX_MOMENT))
+        for charge in sorted(dues.keys() - charges):
+            raise InputError(f"charge {charge!r} is in no cast")
+        return dues
+
+
 def _read_groups(path: Path, order_key: str, limit: int) -> dict[str, tuple[str, ...]]:
     """The named lists of a file, in the order that the list `order_key` gives."""
-    text = read_text(path, limit=limit)
+    content = parse_json(read_text(path, limit=limit), path)
     with errors_in(path):
-        try:
-            content = json.loads(text, object_pairs_hook=without_repeated_keys)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"not valid JSON: {error}") from None
         groups = dict(table_of("the file", content, MAX_CHARGES + 1, _members))
         order = groups.pop(order_key, None)
         if order is None:

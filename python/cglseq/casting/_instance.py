@@ -8,34 +8,34 @@ from typing import Any, Self
 
 from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
-from cglseq._base.notices import errors_in
-from cglseq._base.values import fields_of, list_of, name_of, refuse_too_many
+from cglseq._base.notices import listing
+from cglseq._base.replanning import Span, downtime_of
+from cglseq._base.values import fields_of, flag, list_of, name_of
 from cglseq._core.casting import Problem
 from cglseq.casting._compile import compile_problem
 from cglseq.casting._parts import (
     MAX_CHARGES,
     Cast,
-    Charge,
     Step,
     as_cast,
     as_route,
     cast_fields,
     step_fields,
 )
-from cglseq.casting._values import decimal, duration, table_of
+from cglseq.casting._plant import MAX_MACHINES, Plant
+from cglseq.casting._values import MAX_MOMENT, FrozenMap, decimal, duration, limit, price, table_of
 
-MAX_MACHINES = 100
 MAX_CRANES = 8
-MAX_STEPS = 30_000
-MAX_WEIGHT = 10_000
 
-FORMAT = Format("casting.instance")
+FORMAT = Format(
+    "casting.instance", new_fields={2: {"allow_swaps": True, "max_waiting": None, "downtime": {}}}
+)
 _REQUIRED = ("casters", "grades", "casts")
 _Plain = Mapping[str, Any]
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Instance:
+class Instance(Plant):
     """A plant and its casts, validated and immutable. The arguments are the keys of its file.
 
     Every machine is declared once: under `machines`, in one of the `lines`, or under `cranes`
@@ -43,19 +43,12 @@ class Instance:
     any) or `casters`. `grades` holds a route for each grade, which ends with the casting. The
     `casts` of one caster run in the order given, at least `setup` apart. A casting may last
     `stretch` longer than its time, as a share of it.
+
+    Without `allow_swaps`, no ladles take each other's places in one instant. `max_waiting` limits
+    the waiting of each charge in all. No operation overlaps its machine's `downtime`, a list of
+    `(from, to)` pairs.
     """
 
-    machines: tuple[str, ...]
-    lines: Mapping[str, tuple[str, ...]]
-    cranes: Mapping[str, float]
-    towers: Mapping[str, str | None]
-    casters: tuple[str, ...]
-    setup: float
-    stretch: float
-    makespan_weight: float
-    waiting_weight: float
-    grades: Mapping[str, tuple[Step, ...]]
-    casts: tuple[Cast, ...]
     _problem: Problem = field(compare=False)
 
     def __init__(
@@ -72,6 +65,9 @@ class Instance:
         stretch: float = 0.1,
         makespan_weight: float = 1,
         waiting_weight: float = 0.1,
+        allow_swaps: bool = True,
+        max_waiting: float | None = None,
+        downtime: Mapping[str, Sequence[Sequence[float]]] | None = None,
     ) -> None:
         keep = functools.partial(object.__setattr__, self)
         keep("machines", _names("machines", machines))
@@ -82,7 +78,10 @@ class Instance:
         keep("setup", decimal("setup", setup))
         keep("stretch", decimal("stretch", stretch, high=1))
         for key, weight in ("makespan_weight", makespan_weight), ("waiting_weight", waiting_weight):
-            keep(key, decimal(key, weight, high=MAX_WEIGHT, places=6))
+            keep(key, price(key, weight))
+        keep("allow_swaps", flag("allow_swaps", allow_swaps))
+        keep("max_waiting", limit("max_waiting", max_waiting))
+        keep("downtime", _downtime(downtime, self.all_machines))
         keep("grades", table_of("grades", grades, MAX_CHARGES, as_route))
         entries = enumerate(list_of("casts", casts, MAX_CHARGES), 1)
         keep("casts", tuple(as_cast(number, entry) for number, entry in entries))
@@ -91,82 +90,30 @@ class Instance:
         self._check_casts()
         keep("_problem", compile_problem(self))
 
-    @functools.cached_property
-    def all_machines(self) -> tuple[str, ...]:
-        """Every machine: the plain ones, those of the lines, cranes, towers and casters."""
-        on_lines = (machine for line in self.lines.values() for machine in line)
-        return (*self.machines, *on_lines, *self.cranes, *self.towers, *self.casters)
+    def replace(self, **changes: Any) -> Self:
+        """A copy with other values for some of the arguments.
 
-    @functools.cached_property
-    def charges(self) -> tuple[Charge, ...]:
-        """Every charge, cast by cast."""
-        return tuple(charge for cast in self.casts for charge in cast.charges)
+        Raises:
+            InputError: An argument is unknown, or the copy is no valid instance.
 
-    def _check_machines(self) -> None:
-        refuse_too_many("machines in all", len(self.all_machines), MAX_MACHINES)
-        for index, machine in enumerate(self.all_machines):
-            if machine in self.all_machines[:index]:
-                raise InputError(
-                    f"machine {machine!r} is declared twice; list it under just one of "
-                    "machines, lines, cranes, towers and casters"
-                )
-        for tower, caster in self.towers.items():
-            if caster is not None and caster not in self.casters:
-                raise InputError(f"tower {tower!r} feeds the unknown caster {caster!r}")
-
-    def _check_grades(self) -> None:
-        known = set(self.all_machines)
-        for grade, route in self.grades.items():
-            for number, step in enumerate(route, 1):
-                with errors_in(f"grades: {grade}, step {number}"):
-                    self._check_step(step, known, is_last=number == len(route))
-                    if step.stay and number in (1, len(route)):
-                        raise InputError("the first step and the casting cannot have stay")
-
-    def _check_step(self, step: Step, known: set[str], *, is_last: bool) -> None:
-        for machine in step.times:
-            if machine not in known:
-                raise InputError(f"unknown machine {machine!r}")
-            if is_last and machine not in self.casters:
-                raise InputError(f"a route ends with the casting, but {machine!r} is no caster")
-            if not is_last and machine in self.casters:
-                raise InputError(f"the caster {machine!r} may only be in the last step")
-        if is_last and step.oxygen:
-            raise InputError("the casting cannot use oxygen")
-
-    def _check_casts(self) -> None:
-        if not self.casts:
-            raise InputError("casts: there is nothing to schedule")
-        refuse_too_many("charges", len(self.charges), MAX_CHARGES)
-        names: set[str] = set()
-        home: dict[str, str] = {}
-        for cast in self.casts:
-            if cast.name in names:
-                raise InputError(f"two casts are named {cast.name!r}")
-            names.add(cast.name)
-            if cast.caster not in self.casters:
-                raise InputError(f"cast {cast.name!r}: unknown caster {cast.caster!r}")
-            for charge in cast.charges:
-                if home.get(charge.name) == cast.name:
-                    raise InputError(f"charge {charge.name!r} is twice in cast {cast.name!r}")
-                if home.setdefault(charge.name, cast.name) != cast.name:
-                    both = f"{home[charge.name]!r} and {cast.name!r}"
-                    raise InputError(f"charge {charge.name!r} is in two casts, {both}")
-                if charge.grade not in self.grades:
-                    raise InputError(f"charge {charge.name!r}: unknown grade {charge.grade!r}")
-        steps = sum(len(self.grades[charge.grade]) for charge in self.charges)
-        refuse_too_many("steps of all charges", steps, MAX_STEPS)
+        Examples:
+            >>> from cglseq import casting
+            >>> casting.generate(12).replace(downtime={"CV1": [(60, 90)]}).downtime
+            {'CV1': ((60, 90),)}
+        """
+        given = {key: getattr(self, key) for key in _KEYS}
+        return type(self)(**{**given, **fields_of(changes, [], _KEYS)})
 
     def _fields(self) -> dict[str, Any]:
         plain = {key: getattr(self, key) for key in _KEYS}
-        plain.update({key: dict(plain[key]) for key in ("lines", "cranes", "towers")})
+        plain.update({key: dict(plain[key]) for key in ("lines", "cranes", "towers", "downtime")})
         plain["grades"] = {name: [*map(step_fields, route)] for name, route in self.grades.items()}
         plain["casts"] = [*map(cast_fields, self.casts)]
         return plain
 
     def to_json(self) -> str:
         """The instance in its file format, laid out for editing: a line to a step or a cast."""
-        document = FORMAT.document(self._fields())
+        document = FORMAT.document(self._fields(), at_least=2 if self._added_rules() else 1)
         depths = {"grades": 2, "casts": 1}
         rows = (f'  "{k}": {_lay_out(v, depths.get(k, 0), "  ")}' for k, v in document.items())
         return "{\n" + ",\n".join(rows) + "\n}"
@@ -198,6 +145,20 @@ def require_instance(instance: object) -> Instance:
 
 def _names(what: str, value: object) -> tuple[str, ...]:
     return tuple(name_of(f"{what}: a machine", m) for m in list_of(what, value, MAX_MACHINES))
+
+
+def _downtime(given: object, machines: Sequence[str]) -> FrozenMap[tuple[Span, ...]]:
+    downtime = downtime_of(given, MAX_MOMENT)
+    for machine in downtime:
+        if machine not in machines:
+            raise InputError(
+                f"downtime: unknown machine {machine!r:.80}; there are {listing(machines)}"
+            )
+
+    def tidy(time: float) -> float:
+        return int(time) if time == int(time) else time
+
+    return FrozenMap({m: tuple((tidy(a), tidy(b)) for a, b in s) for m, s in downtime.items() if s})
 
 
 def _fed(tower: str, caster: object) -> str | None:

@@ -1,6 +1,7 @@
 """A schedule and how the search for it went."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self, get_args
 
@@ -12,8 +13,10 @@ from cglseq._base.run import GOALS, StopReason
 from cglseq._base.values import fields_of, flag, list_of, name_of
 from cglseq._files.csv_output import csv_text
 from cglseq._files.csv_version import with_version
+from cglseq.casting._values import restore
 
-FORMAT = Format("casting.result", new_values={2: {"stop_reason": GOALS}})
+_ADDED = {"tardiness": None, "changes": None, "shift": None, "change_cost": 0, "shift_cost": 0}
+FORMAT = Format("casting.result", new_fields={2: _ADDED}, new_values={2: {"stop_reason": GOALS}})
 _MAX_OPERATIONS = 100_000
 
 
@@ -36,7 +39,12 @@ class Result:
     """What `solve` found. Without a schedule, the figures are None and there are no operations.
 
     `operations` run charge by charge, each in the order of its route. `impossible_cast` names a
-    cast that was proved impossible to make without a break; then no schedule exists.
+    cast that was proved impossible to make, alone or with the others that are under way; then no
+    schedule exists.
+
+    `tardiness` is the sum of `late_cost` times the time late, or None without due dates. After a
+    re-plan, `changes` counts the steps on another machine and `shift` sums how far the castings
+    have moved; `change_cost` and `shift_cost` are their prices.
     """
 
     objective: float | None
@@ -51,6 +59,14 @@ class Result:
     method: str
     seed: int
     operations: tuple[Operation, ...]
+    tardiness: float | None = None
+    changes: int | None = None
+    shift: float | None = None
+    change_cost: float = 0
+    shift_cost: float = 0
+
+    def __setstate__(self, state: list[Any]) -> None:
+        restore(self, state)
 
     @property
     def feasible(self) -> bool:
@@ -78,7 +94,7 @@ class Result:
         with FORMAT.reading(text, source) as document:
             given = fields_of(document, [entry.name for entry in fields(cls)], ["feasible", "gap"])
             entries = list_of("operations", given["operations"], _MAX_OPERATIONS)
-            impossible = given["impossible_cast"]
+            impossible, changes = given["impossible_cast"], given["changes"]
             one_of("stop_reason", given["stop_reason"], get_args(StopReason))
             return cls(
                 objective=_figure("objective", given["objective"]),
@@ -92,6 +108,11 @@ class Result:
                 runtime=real_number("runtime", given["runtime"]),
                 method=name_of("method", given["method"]),
                 seed=whole_number("seed", given["seed"], 0, 2**64 - 1),
+                tardiness=_figure("tardiness", given["tardiness"]),
+                changes=None if changes is None else whole_number("changes", changes),
+                shift=_figure("shift", given["shift"]),
+                change_cost=real_number("change_cost", given["change_cost"]),
+                shift_cost=real_number("shift_cost", given["shift_cost"]),
                 operations=tuple(
                     as_operation(f"operation {number}", entry)
                     for number, entry in enumerate(entries, 1)
@@ -120,6 +141,14 @@ def as_operation(place: str, entry: Any) -> Operation:
             real_number("waiting", given["waiting"], -1e15, 1e15),
             None if given["step"] is None else whole_number("step", given["step"]),
         )
+
+
+def operations_of(plan: object, place: str = "") -> tuple[Operation, ...]:
+    """The operations of a result or of a list, whose entries may be dicts."""
+    if not isinstance(plan, Result | Iterable) or isinstance(plan, str | bytes):
+        raise InputError(f"{place}expected a casting Result or its operations, not {plan!r:.80}")
+    entries = enumerate(plan.operations if isinstance(plan, Result) else plan, 1)
+    return tuple(as_operation(f"{place}operation {number}", entry) for number, entry in entries)
 
 
 def require_result(result: object) -> Result:

@@ -9,7 +9,10 @@ from cglseq._base.errors import InputError
 from cglseq._base.options import one_of, whole_number
 from cglseq._base.run import CancelEvent, Progress, ProgressCallback, Run
 from cglseq._files.params import resolve_params
+from cglseq.casting._compile import compile_problem
+from cglseq.casting._history import History, history_of
 from cglseq.casting._instance import Instance, require_instance
+from cglseq.casting._replan import Replan, replan_of
 from cglseq.casting._result import Operation, Result
 from cglseq.casting._values import TICKS, decimal, ticks
 
@@ -17,6 +20,8 @@ METHODS = ("auto", "two-stage")
 # The search ends this much early for each step of a charge, to leave time to build the result.
 _SECONDS_TO_REPORT_A_STEP = 3.5e-6
 _MAX_MOVES = 1_000_000
+
+_Row = tuple[int, int | None, int, int, int, int]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,20 +50,60 @@ class TwoStageParams:
 def solve(
     instance: Instance,
     *,
+    previous: Result | Iterable[Operation] | None = None,
+    now: float | None = None,
+    change_cost: float = 0,
+    shift_cost: float = 0,
     method: str = "auto",
     time_limit: float | None = 10.0,
     iterations: int | None = None,
+    gap: float | None = None,
+    target: float | None = None,
+    stall: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
     cancel: CancelEvent | None = None,
     params: TwoStageParams | Mapping[str, Any] | str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Schedules the charges, until `time_limit` seconds or `iterations` are over or it has a proof.
+    """Schedules the charges, until a limit is reached or the schedule is proved best.
 
-    `method` is "auto", or "two-stage" for the hill climbing of De Moerloose and Maenhout (2022),
-    which runs on one thread and alone takes `params`. A run that `iterations` ends can be repeated
-    with the same `seed` and `threads`. If no schedule is found, the result is not `feasible`.
+    Args:
+        instance: The plant and its casts.
+        previous: The plan that is being worked, or its operations. The instance may have changed
+            since.
+        now: What `previous` started before this keeps its machine and start, and nothing else
+            starts before it.
+        change_cost: The price of each step that runs on another machine than in `previous`.
+        shift_cost: The price of each unit of time by which a charge's casting starts earlier or
+            later than in `previous`.
+        method: "auto", or "two-stage" for the hill climbing of De Moerloose and Maenhout (2022),
+            which runs on one thread and refuses rules that its model lacks.
+        time_limit: Seconds, or None for no limit.
+        iterations: A run that they end can be repeated with the same `seed` and `threads`.
+        gap: Stop once the proved gap is at most this share.
+        target: Stop at a schedule whose objective is at most this.
+        stall: Stop after so many seconds without a better schedule.
+        seed: Seed of the random choices.
+        threads: By default, every core.
+        progress: Called with a `Progress` now and then.
+        cancel: An event that ends the run with the best schedule so far.
+        params: The settings of "two-stage".
+
+    Returns:
+        The best schedule found. If there is none, the result is not `feasible`.
+
+    Raises:
+        InputError: An option is invalid, or the instance contradicts what has started.
+        Interrupted: On Ctrl-C. It carries the result so far.
+
+    Examples:
+        >>> from cglseq import casting
+        >>> plant = casting.generate(12)
+        >>> plan = casting.solve(plant, iterations=20)
+        >>> broken = plant.replace(downtime={"PM1": [(150, 210)]})
+        >>> casting.solve(broken, previous=plan, now=100, change_cost=1, iterations=20).feasible
+        True
     """
     run = Run(
         time_limit=time_limit,
@@ -67,11 +112,21 @@ def solve(
         threads=threads,
         progress=progress,
         cancel=cancel,
+        gap=gap,
+        target=target,
+        stall=stall,
     )
     problem = require_instance(instance)._problem
+    replan = replan_of(previous, now, change_cost, shift_cost)
+    if one_of("method", method, METHODS) == "two-stage":
+        _refuse_new_rules(instance, replan)
+    history = History()
+    if replan.previous or replan.now:
+        history = history_of(instance, *replan)
+        problem = compile_problem(instance, history)
     steps = sum(len(instance.grades[charge.grade]) for charge in instance.charges)
     limits = (run.control, steps * _SECONDS_TO_REPORT_A_STEP, run.seed, run.iterations)
-    if one_of("method", method, METHODS) == "auto":
+    if method == "auto":
         if params is not None and params != {}:
             raise InputError("the method auto has no params; they are for two-stage")
         rows, bound, impossible, done = problem.anneal(*limits, run.threads)
@@ -83,6 +138,10 @@ def solve(
     makespan = max((row[4] for row in rows), default=0)
     waiting = sum(row[5] for row in rows)
     cost = ticks(instance.makespan_weight) * makespan + ticks(instance.waiting_weight) * waiting
+    tardiness, changes, shift = _deviations(instance, history, rows)
+    cost += tardiness + history.change_price * changes + history.shift_price * shift
+    has_dues = any(charge.due is not None for charge in instance.charges)
+    is_replan = bool(rows and replan.previous)
     optimal = bool(rows) and cost <= bound
     reason = run.stop_reason(proved=optimal or impossible is not None, iterations=done)
     result = Result(
@@ -99,14 +158,47 @@ def solve(
         runtime=run.elapsed,
         method=method,
         seed=run.seed,
+        tardiness=tardiness / TICKS**2 if rows and has_dues else None,
+        changes=changes if is_replan else None,
+        shift=shift / TICKS if is_replan else None,
+        change_cost=replan.change_cost,
+        shift_cost=replan.shift_cost,
     )
     final = Progress(result.runtime, done, result.objective, 0, result.lower_bound)
     return run.finish(result, final)
 
 
-def name_operations(
-    instance: Instance, rows: Iterable[tuple[int, int | None, int, int, int, int]]
-) -> tuple[Operation, ...]:
+def _refuse_new_rules(instance: Instance, replan: Replan) -> None:
+    rules = [*instance._added_rules(), *["previous"] * bool(replan.previous)]
+    rules += ["now"] * bool(replan.now)
+    if rules:
+        raise InputError(
+            f"the method two-stage keeps to the published model, and cannot honour "
+            f"{', '.join(rules)}; use the method auto"
+        )
+
+
+def _deviations(instance: Instance, history: History, rows: Iterable[_Row]) -> tuple[int, int, int]:
+    """The priced tardiness, the steps on another machine, and how far the castings have moved."""
+    tardiness = changes = shift = 0
+    charges, machines = instance.charges, instance.all_machines
+    if not history.planned and all(charge.due is None for charge in charges):
+        return 0, 0, 0
+    before = {(c, op.step): op.machine for c, ops in history.planned.items() for op in ops}
+    for number, step, at, start, end, _ in rows:
+        charge = charges[number]
+        changes += (
+            step is not None and before.get((charge.name, step), machines[at]) != machines[at]
+        )
+        if step == len(instance.grades[charge.grade]) - 1:
+            if charge.due is not None:
+                tardiness += ticks(charge.late_cost) * max(end - ticks(charge.due), 0)
+            if planned := history.planned.get(charge.name):
+                shift += abs(start - ticks(planned[-1].start))
+    return tardiness, changes, shift
+
+
+def name_operations(instance: Instance, rows: Iterable[_Row]) -> tuple[Operation, ...]:
     charges, machines = [charge.name for charge in instance.charges], instance.all_machines
     return tuple(
         Operation(charges[charge], machines[at], start / TICKS, end / TICKS, wait / TICKS, step)

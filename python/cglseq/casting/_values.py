@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
 from typing import Any, TypeVar
 
 from cglseq._base.errors import InputError
@@ -10,6 +11,8 @@ from cglseq._base.options import real_number
 from cglseq._base.values import name_of, refuse_too_many
 
 MAX_TIME = 100_000
+MAX_MOMENT = 10**9
+MAX_WEIGHT = 10_000
 # The solvers count in millionths, so that a time times the stretch is still a whole number.
 TICKS = 1_000_000
 
@@ -45,6 +48,32 @@ class FrozenMap(Mapping[str, _Value]):
 
 def ticks(number: float) -> int:
     return round(number * TICKS)
+
+
+def ticks_up(moment: float) -> int:
+    """The first tick that is not before `moment`, but for floating-point noise."""
+    return math.ceil(round(moment * TICKS, 2))
+
+
+def ticks_outside(span: tuple[float, float]) -> tuple[int, int]:
+    """The shortest span of whole ticks that covers `span`."""
+    return -ticks_up(-span[0]), ticks_up(span[1])
+
+
+def price(what: str, value: object) -> float:
+    """A weight of the objective."""
+    return decimal(what, value, high=MAX_WEIGHT, places=6)
+
+
+def limit(what: str, value: object) -> float | None:
+    return None if value is None else decimal(what, value)
+
+
+def restore(target: Any, state: list[Any]) -> None:
+    """`__setstate__` of a slotted dataclass. Fields added since it was pickled take defaults."""
+    for place, entry in enumerate(fields(target)):
+        value = state[place] if place < len(state) else entry.default
+        object.__setattr__(target, entry.name, value)
 
 
 def decimal(what: str, value: object, *, high: float = MAX_TIME, places: int = 3) -> float:

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use cglseq_core::casting::{
-    self, Cast, Cost, Machine, Outcome, Plant, Schedule, SequenceOperator, Step, Time,
-    TwoStageParams, Weights,
+    self, Calendar, Cast, Cost, Machine, Order, Outcome, Plant, Schedule, SequenceOperator, Step,
+    Target, Time, TwoStageParams, Weights,
 };
-use cglseq_core::control::{self, Progress};
+use cglseq_core::control;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -15,8 +15,29 @@ use crate::control::Control;
 /// Times and weights both arrive in millionths.
 const COST_UNIT: f64 = 1e12;
 
-/// Machines and their times, whether it needs oxygen, whether it stays on the machine.
-type StepFields = (Vec<(usize, Time)>, bool, bool);
+/// Machines and their times, whether it needs oxygen, whether it stays on the machine, its earliest
+/// start, its longest wait, when it started, and the crane and start of a started transfer to it.
+type StepFields = (
+    Vec<(usize, Time)>,
+    bool,
+    bool,
+    Time,
+    Option<Time>,
+    Option<Time>,
+    Option<(usize, Time)>,
+);
+/// Whether it concerns the end, the time, and the prices of a tick early and late.
+type TargetFields = (bool, Time, i64, i64);
+/// The fields of an `Order` in their order, without the price of a change.
+type OrderFields = (
+    Vec<(usize, Time)>,
+    Option<Time>,
+    Vec<TargetFields>,
+    Vec<(usize, Time)>,
+    Vec<Option<usize>>,
+);
+/// Each machine's downtime, and the time from which swaps are forbidden.
+type CalendarFields = (Vec<Vec<(Time, Time)>>, Option<Time>);
 /// Charge, step, machine, start, end and waiting.
 type Row = (usize, Option<usize>, usize, Time, Time, Time);
 /// Operations, lower bound, the cast proved impossible, and iterations done.
@@ -33,14 +54,19 @@ impl Problem {
         machines: Vec<(Option<usize>, bool)>,
         cranes: Vec<(usize, Time)>,
         routes: Vec<Vec<StepFields>>,
-        casts: Vec<Vec<(usize, Time)>>,
+        calendar: CalendarFields,
+        casts: Vec<(Vec<OrderFields>, bool)>,
         setup: Time,
-        weights: (i64, i64),
+        weights: (i64, i64, Cost),
     ) -> Self {
-        let step = |(times, oxygen, stay)| Step {
+        let step = |(times, oxygen, stay, earliest, max_waiting, started, lifted)| Step {
             times,
             oxygen,
             stay,
+            earliest,
+            max_waiting,
+            started,
+            lifted,
         };
         let plant = Plant {
             machines: (machines.into_iter())
@@ -51,10 +77,31 @@ impl Problem {
                 .map(|steps| steps.into_iter().map(step).collect())
                 .collect(),
         };
-        let casts: Vec<Cast> = casts.into_iter().map(|charges| Cast { charges }).collect();
-        let (makespan, waiting) = weights;
+        let (makespan, waiting, change_price) = weights;
+        let target = |(at_end, time, early, late)| Target {
+            at_end,
+            time,
+            early,
+            late,
+        };
+        let order = |(ways, max_waiting, targets, planned, kept_machines): OrderFields| Order {
+            ways,
+            max_waiting,
+            targets: targets.into_iter().map(target).collect(),
+            planned,
+            kept_machines,
+            change_price,
+        };
+        let cast = |(charges, is_free): (Vec<OrderFields>, bool)| Cast {
+            charges: charges.into_iter().map(order).collect(),
+            is_free,
+        };
+        let casts = casts.into_iter().map(cast).collect();
+        let calendar = Calendar::new(&calendar.0, calendar.1);
         let weights = Weights { makespan, waiting };
-        Self(casting::Problem::new(&plant, &casts, setup, weights))
+        Self(casting::Problem::new(
+            &plant, calendar, casts, setup, weights,
+        ))
     }
 
     /// The default method. It leaves `reserve` seconds of the time limit to the caller.
@@ -127,17 +174,7 @@ impl Problem {
         control.run(py, |control| {
             let reserve = Duration::from_secs_f64(reserve);
             let allowed = control.remaining().map(|left| left.saturating_sub(reserve));
-            let relay = |progress: Option<Progress>| {
-                if let Some(progress) = progress {
-                    control.report(Progress {
-                        best: progress.best.map(|cost| cost / COST_UNIT),
-                        lower_bound: progress.lower_bound.map(|cost| cost / COST_UNIT),
-                        ..progress
-                    });
-                }
-                false
-            };
-            let outcome = method(&control.child(allowed).observed_by(&relay));
+            let outcome = method(&control.deputy(allowed, COST_UNIT));
             (
                 self.rows(outcome.schedule),
                 outcome.lower_bound,

@@ -35,6 +35,8 @@ pub struct Control<'a> {
     deadline: Option<Instant>,
     stopped: AtomicBool,
     parent: Option<&'a Control<'a>>,
+    /// If reports go on to the parent, how many of this control's units of cost make one of its.
+    parent_unit: Option<f64>,
     observer: Option<(Observer<'a>, ThreadId)>,
     next_poll_micros: AtomicU64,
     progress: Mutex<Option<Progress>>,
@@ -54,6 +56,7 @@ impl<'a> Control<'a> {
             deadline: time_limit.and_then(|limit| started.checked_add(limit)),
             stopped: AtomicBool::new(false),
             parent: None,
+            parent_unit: None,
             observer: None,
             next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
             progress: Mutex::new(None),
@@ -112,6 +115,14 @@ impl<'a> Control<'a> {
         }
     }
 
+    /// A child that passes every report on to this control, with its costs divided by `unit`.
+    pub fn deputy(&self, time_limit: Option<Duration>, unit: f64) -> Control<'_> {
+        Control {
+            parent_unit: Some(unit),
+            ..self.child(time_limit)
+        }
+    }
+
     /// Whether time is up or the run was cancelled. Once true, it stays true. Costs a clock reading.
     pub fn should_stop(&self) -> bool {
         self.should_stop_at(Instant::now())
@@ -166,6 +177,13 @@ impl<'a> Control<'a> {
     /// Records the solver's state for the observer's next poll, and stops the run if it meets a
     /// goal. Any thread may call it.
     pub fn report(&self, progress: Progress) {
+        if let Some((parent, unit)) = self.parent.zip(self.parent_unit) {
+            return parent.report(Progress {
+                best: progress.best.map(|cost| cost / unit),
+                lower_bound: progress.lower_bound.map(|cost| cost / unit),
+                ..progress
+            });
+        }
         self.report_provisional(progress);
         if let Some(goal) = self.goals.met_by(&progress) {
             self.reach(goal);

@@ -1,8 +1,9 @@
-//! A lower bound on the makespan from the work that each group of resources must do.
+//! Lower bounds from the work that each group of resources must do, and from the earliest castings.
 
+use super::orders::Target;
 use super::problem::Charge;
 use super::routes::Routes;
-use super::{FOREVER, Time};
+use super::{Cost, FOREVER, Time};
 
 /// Each group takes a pass over all the work, and plants have about ten.
 const MAX_GROUPS: usize = 64;
@@ -15,8 +16,25 @@ struct Work {
     tail: Time,
 }
 
-pub(super) fn workload_bound(routes: &Routes, charges: &[Charge]) -> Time {
-    let mut works = list_work(routes, charges);
+/// What the targets cost if every charge is cast as early as it can be, with earliness free.
+pub(super) fn lateness_bound(charges: &[Charge]) -> Cost {
+    let (mut starts, mut total) = (Vec::<Time>::new(), 0);
+    for charge in charges {
+        let caster_free = charge
+            .previous
+            .map_or(0, |c| starts[c] + charges[c].spacing);
+        let start = charge.head.max(caster_free);
+        starts.push(start);
+        for &target in &charge.order.targets {
+            total += Target { early: 0, ..target }.cost(start, start + charge.casting);
+        }
+    }
+    total
+}
+
+/// No schedule has a shorter makespan.
+pub(super) fn workload_bound(routes: &Routes, charges: &[Charge], setup: Time) -> Time {
+    let mut works = list_work(routes, charges, setup);
     works.sort_unstable_by_key(|work| -work.tail);
     let mut groups: Vec<u128> = Vec::new();
     for work in &works {
@@ -41,16 +59,27 @@ fn group_bound(works: &[Work], group: u128) -> Time {
     bound
 }
 
-fn list_work(routes: &Routes, charges: &[Charge]) -> Vec<Work> {
+fn list_work(routes: &Routes, charges: &[Charge], setup: Time) -> Vec<Work> {
     let mut works = Vec::new();
     for charge in charges {
-        let mut tail = charge.tail;
-        for stage in routes.stages[charge.route].iter().rev().skip(1) {
-            let tasks = &routes.tasks[stage.tasks.clone()];
-            let head = tasks.iter().map(|task| task.head).min().unwrap_or(0);
-            let time = tasks.iter().map(|task| task.time).min().unwrap_or(0);
-            let machines = tasks.iter().fold(0, |set, task| set | 1 << task.resource);
-            let oxygen = tasks[0].oxygen.then_some(1 << routes.oxygen);
+        // Each cast counts with a setup, which the last of a caster does not need.
+        let casters = charge.castings.iter().map(|&task| &routes.tasks[task]);
+        works.push(Work {
+            resources: casters.fold(0, |set, task| set | 1 << task.resource),
+            head: charge.head,
+            time: charge.spacing,
+            tail: -setup,
+        });
+        let (ways, mut tail) = (&charge.order.ways, charge.tail);
+        for step in (0..routes.stages[ways[0].0].len() - 1).rev() {
+            let tasks = || {
+                let stages = ways.iter().map(|way| &routes.stages[way.0][step]);
+                stages.flat_map(|stage| &routes.tasks[stage.tasks.clone()])
+            };
+            let head = tasks().map(|task| task.head).min().unwrap_or(0);
+            let time = tasks().map(|task| task.time).min().unwrap_or(0);
+            let machines = tasks().fold(0, |set, task| set | 1 << task.resource);
+            let oxygen = (tasks().any(|task| task.oxygen)).then_some(1 << routes.oxygen);
             works.extend(oxygen.into_iter().chain([machines]).map(|resources| Work {
                 resources,
                 head,

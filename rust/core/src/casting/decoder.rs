@@ -1,8 +1,9 @@
 //! The two-list encoding of De Moerloose and Maenhout (2022), and their recursive decoder.
 
+use super::calendar::Span;
 use super::problem::Problem;
 use super::schedule::{Schedule, Visit};
-use super::timetable::{Span, Timetable};
+use super::timetable::Timetable;
 use super::{FOREVER, Time};
 use crate::control::Control;
 
@@ -87,7 +88,7 @@ impl<'a> Decoder<'a> {
             let place = lifted.partition_point(|&task| task < pair[0]);
             self.choices.extend([&lifted[place..=place], cranes]);
         }
-        let casting = &self.problem.charges[charge].casting_task;
+        let casting = &self.problem.charges[charge].castings[0];
         self.choices.push(std::slice::from_ref(casting));
     }
 

@@ -1,13 +1,20 @@
 //! Branch and bound that puts left-out charges into a timing network.
 //!
 //! A charge grows backwards from its casting. Each branch picks a task and its place in a
-//! resource's queue, and is bounded by the exact optimum of the network so far.
+//! resource's queue, and is bounded by the exact optimum of the network so far. Downtime and the
+//! order of free casts are branched on only where the times of that optimum conflict with them.
 
-use super::network::Mark;
-use super::timing::{Hold, ORIGIN, Timing};
-use super::{Cost, FOREVER, Time};
+use super::network::{Arc, Mark};
+use super::placing::{Attempt, Place, places};
+use super::timing::Timing;
+use super::{Cost, Time};
 use crate::control::Control;
 use crate::random::Rng;
+
+/// A task's time and head count as a misfit of this part of them, so that fast machines come first.
+const SLOWNESS_DIVISOR: Time = 4;
+/// Branches between two looks at the clock.
+const CLOCK_INTERVAL: u64 = 16;
 
 /// How far a search may go.
 #[derive(Clone, Copy)]
@@ -35,22 +42,30 @@ pub(super) struct Verdict {
 struct Branch {
     /// Index of the charge among those to insert.
     turn: usize,
-    task: usize,
-    /// The task's own resource, or the oxygen supply, which is decided right after it.
-    resource: usize,
-    place: usize,
-    /// Whether the place is later than where the task would fall.
-    late: bool,
-    /// How badly the task fits there at the current times.
+    choice: Choice,
+    /// How badly it fits the current times.
     misfit: Time,
 }
 
-#[derive(PartialEq)]
-enum Attempt {
-    Fits,
-    Fails,
-    /// The places further from the current time fail too.
-    TooFar,
+#[derive(Clone, Copy)]
+enum Choice {
+    Place(Place),
+    /// One way out of a conflict.
+    Arc(Arc),
+}
+
+impl Branch {
+    fn take(self, timing: &mut Timing, charges: &[usize], ceiling: Cost) -> Attempt {
+        match self.choice {
+            Choice::Place(place) => place.take(timing, charges[self.turn], ceiling),
+            Choice::Arc((from, to, length))
+                if timing.network.require(from, to, length, ceiling) =>
+            {
+                Attempt::Fits
+            }
+            Choice::Arc(_) => Attempt::Fails,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -60,6 +75,8 @@ pub(super) struct Inserter {
     /// The branches taken, each with the state before it and where its children start in `open`.
     path: Vec<(Branch, Mark, usize)>,
     best: Vec<Branch>,
+    /// Branches that the last search tried.
+    pub tried: u64,
 }
 
 impl Inserter {
@@ -75,6 +92,7 @@ impl Inserter {
         self.open.clear();
         self.path.clear();
         self.best.clear();
+        self.tried = 0;
         let floor = limits.floor.max(timing.network.cost);
         let verdict = |inserted, exhausted| Verdict {
             inserted,
@@ -86,7 +104,6 @@ impl Inserter {
         if !self.branch(timing, charges, limits, rng) {
             return verdict(true, true);
         }
-        let mut tried = 0;
         let exhausted = loop {
             let siblings = self.path.last().map_or(0, |level| level.2);
             if self.open.len() == siblings || timing.network.cost > limits.ceiling {
@@ -96,8 +113,10 @@ impl Inserter {
                 }
                 continue;
             }
-            tried += 1;
-            if tried > limits.branches || (tried % 16 == 0 && control.should_stop()) {
+            self.tried += 1;
+            if self.tried > limits.branches
+                || (self.tried % CLOCK_INTERVAL == 0 && control.should_stop())
+            {
                 break false;
             }
             if self.advance(timing, charges, limits.ceiling)
@@ -116,7 +135,7 @@ impl Inserter {
             if index % 256 == 255 && control.should_stop() {
                 return verdict(false, false);
             }
-            place(timing, charges[branch.turn], branch, limits.ceiling + 1);
+            branch.take(timing, charges, limits.ceiling + 1);
         }
         verdict(!self.best.is_empty(), exhausted)
     }
@@ -128,14 +147,12 @@ impl Inserter {
         };
         let siblings = self.path.last().map_or(0, |level| level.2);
         (self.path).push((branch, timing.network.mark(), self.open.len()));
-        let attempt = place(timing, charges[branch.turn], branch, ceiling);
+        let attempt = branch.take(timing, charges, ceiling);
         if attempt != Attempt::Fits {
             self.retreat(timing, charges);
         }
-        if attempt == Attempt::TooFar {
-            let further = |other: &mut Branch| {
-                other.task == branch.task && (other.place > branch.place) == branch.late
-            };
+        if let (Attempt::TooFar, Choice::Place(place)) = (attempt, branch.choice) {
+            let further = |other: &mut Branch| matches!(other.choice, Choice::Place(other) if other.lies_beyond(place));
             self.open.extract_if(siblings.., further).for_each(drop);
         }
         attempt == Attempt::Fits
@@ -146,9 +163,8 @@ impl Inserter {
             return false;
         };
         timing.network.undo(mark);
-        timing.queues[branch.resource].remove(branch.place);
-        if branch.resource != timing.problem.routes.oxygen {
-            timing.chains[charges[branch.turn]].pop();
+        if let Choice::Place(place) = branch.choice {
+            place.give_up(timing, charges[branch.turn]);
         }
         true
     }
@@ -164,14 +180,42 @@ impl Inserter {
         let routes = &timing.problem.routes;
         let first = self.open.len();
         let last = self.path.last().map(|level| level.0);
-        let needs_oxygen = |b: &Branch| routes.tasks[b.task].oxygen && b.resource != routes.oxygen;
-        if let Some(last) = last.filter(needs_oxygen) {
-            let chain = &timing.chains[charges[last.turn]];
-            let resource = routes.oxygen;
-            let template = Branch { resource, ..last };
-            self.open_places(timing, template, chain[chain.len() - 2], limits.reach);
+        let turn = last.map_or(0, |branch| branch.turn);
+        let mut open = |turn: usize, (task, resource): (usize, usize), next| {
+            let slowness = (routes.tasks[task].head + routes.tasks[task].time) / SLOWNESS_DIVISOR;
+            // A change of machine is tried last, as if it missed by the task's whole time.
+            let price = timing.problem.charges[charges[turn]]
+                .order
+                .price(&routes.tasks[task]);
+            let extra = slowness + routes.tasks[task].time * Time::from(price > 0);
+            places(
+                timing,
+                (task, resource),
+                next,
+                limits.reach,
+                |place, misfit| {
+                    self.open.push(Branch {
+                        turn,
+                        choice: Choice::Place(place),
+                        misfit: misfit + extra + rng.i64(0..=limits.noise),
+                    });
+                },
+            );
+        };
+        if let Some(Choice::Place(place)) = last.map(|branch| branch.choice)
+            && routes.tasks[place.task].oxygen
+            && place.resource != routes.oxygen
+        {
+            let chain = &timing.chains[charges[turn]];
+            open(turn, (place.task, routes.oxygen), chain[chain.len() - 2].1);
+        } else if let Some(arcs) = timing.conflict() {
+            self.open.extend(arcs.map(|(from, to, length)| Branch {
+                turn,
+                choice: Choice::Arc((from, to, length)),
+                misfit: rng.i64(0..=limits.noise) - timing.network.slack(from, to, length),
+            }));
         } else {
-            let unfinished = (last.map_or(0, |b| b.turn)..charges.len()).find_map(|turn| {
+            let unfinished = (turn..charges.len()).find_map(|turn| {
                 let front = *timing.chains[charges[turn]].last()?;
                 (!routes.before(front.0).is_empty()).then_some((turn, front))
             });
@@ -179,95 +223,10 @@ impl Inserter {
                 return false;
             };
             for &task in routes.before(front.0) {
-                let template = Branch {
-                    turn,
-                    task,
-                    resource: routes.tasks[task].resource,
-                    place: 0,
-                    late: false,
-                    misfit: 0,
-                };
-                self.open_places(timing, template, front, limits.reach);
+                open(turn, (task, routes.tasks[task].resource), front.1);
             }
-        }
-        for branch in &mut self.open[first..] {
-            let task = &routes.tasks[branch.task];
-            branch.misfit += (task.head + task.time) / 4 + rng.i64(0..=limits.noise);
         }
         self.open[first..].sort_unstable_by_key(|branch| -branch.misfit);
         true
-    }
-
-    /// Opens the places of a task that `next`, a task and its node, follows.
-    fn open_places(&mut self, timing: &Timing, template: Branch, next: (usize, u32), reach: usize) {
-        let time = |node| timing.network.time(node);
-        let queue = &timing.queues[template.resource];
-        let task = timing.problem.task(template.task);
-        let (start, end) = (time(next.1) - task.time, time(next.1));
-        let natural = queue.partition_point(|hold| time(hold.start) < end);
-        if !task.tower && queue.get(natural).is_some_and(|hold| hold.start == next.1) {
-            // The charge keeps the resource for its next task, so nothing comes between.
-            return self.open.push(Branch {
-                place: natural,
-                late: true,
-                misfit: 0,
-                ..template
-            });
-        }
-        let free = |&place: &usize| {
-            place == 0 || place == queue.len() || queue[place - 1].release != queue[place].start
-        };
-        let earlier = (0..natural).rev().filter(free).take(reach);
-        let later = (natural..=queue.len()).filter(free).take(reach);
-        self.open.extend(earlier.chain(later).map(|place| {
-            let freed = |hold: &Hold| time(hold.release) + hold.linger;
-            let opens = queue[..place].last().map_or(-FOREVER, freed);
-            let closes = queue.get(place).map_or(FOREVER, |hold| time(hold.start));
-            Branch {
-                place,
-                late: place >= natural,
-                misfit: (opens - start).max(0) + (end - closes).max(0),
-                ..template
-            }
-        }));
-    }
-}
-
-fn place(timing: &mut Timing, charge: usize, branch: Branch, ceiling: Cost) -> Attempt {
-    let problem = timing.problem;
-    let task = problem.task(branch.task);
-    let is_new = branch.resource != problem.routes.oxygen;
-    let chain = &mut timing.chains[charge];
-    if is_new {
-        // The charge's waiting now counts from the new node, so its flow starts there.
-        let next = chain[chain.len() - 1].1;
-        let network = &mut timing.network;
-        let node = network.add_node(network.time(next) - task.time);
-        network.add_arc(node, next, task.time, problem.weights.waiting);
-        chain.push((branch.task, node));
-    }
-    let (node, next) = (chain[chain.len() - 1].1, chain[chain.len() - 2].1);
-    let hold = timing.hold(branch.task, node, next);
-    let queue = &mut timing.queues[branch.resource];
-    let before = (queue[..branch.place].last()).map(|other| (other.release, node, other.linger));
-    let after = (queue.get(branch.place)).map(|other| (hold.release, other.start, hold.linger));
-    queue.insert(branch.place, hold);
-
-    let mut require = |arc: Option<(u32, u32, Time)>| {
-        arc.is_none_or(|(from, to, length)| {
-            (from == to && length == 0) || timing.network.require(from, to, length, ceiling)
-        })
-    };
-    let (far_side, near_side) = if branch.late {
-        (before, after)
-    } else {
-        (after, before)
-    };
-    if !require(far_side) {
-        Attempt::TooFar
-    } else if require(near_side) && require(is_new.then_some((ORIGIN, node, task.head))) {
-        Attempt::Fits
-    } else {
-        Attempt::Fails
     }
 }

@@ -1,13 +1,19 @@
-//! Steelmaking and continuous casting, in the model of De Moerloose and Maenhout (2022).
+//! Steelmaking and continuous casting, in the model of De Moerloose and Maenhout (2022), with
+//! the rules of a running plant added: dates, downtime, waiting limits and work under way.
 //!
 //! Times are whole ticks and weights whole numbers, so costs and proofs are exact.
 
 mod annealing;
 mod bound;
+mod calendar;
 mod construct;
 mod decoder;
 mod insertion;
+mod interlock;
+mod mending;
 mod network;
+mod orders;
+mod placing;
 mod problem;
 mod prover;
 mod reinsertion;
@@ -16,12 +22,15 @@ mod router;
 mod routes;
 mod schedule;
 mod search;
+mod sweep;
 mod timetable;
 mod timing;
 mod two_stage;
 mod worker;
 
-pub use problem::{Cast, Problem, Weights};
+pub use calendar::Calendar;
+pub use orders::{Cast, Order, Target};
+pub use problem::{Problem, Weights};
 pub use routes::{Machine, Plant, Step};
 pub use schedule::{Operation, Outcome, Schedule};
 pub use search::anneal;

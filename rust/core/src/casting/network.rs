@@ -11,10 +11,12 @@ use std::collections::BinaryHeap;
 use super::{Cost, FOREVER, Time};
 
 pub(super) type Node = u32;
+/// Tail, head and length.
+pub(super) type Arc = (Node, Node, Time);
 const NO_EDGE: u32 = u32::MAX;
 const UNLIMITED: i64 = i64::MAX / 2;
 
-/// Edge `2a` follows arc `a` and never fills up. Edge `2a + 1` takes its flow back.
+/// Edge `2a` follows arc `a`, and fills up only if the arc has a price. Edge `2a + 1` takes its flow back.
 #[derive(Clone, Copy)]
 struct Edge {
     to: Node,
@@ -131,6 +133,20 @@ impl Network {
                 capacity,
             });
         }
+    }
+
+    /// Adds an arc that the times may miss, at `price` a tick. If they do, it is full from the
+    /// start. Returns its flow, which the caller must balance.
+    pub fn add_priced_arc(&mut self, (from, to, length): Arc, price: i64) -> i64 {
+        let flow = if self.slack(from, to, length) < 0 {
+            price
+        } else {
+            0
+        };
+        let edge = self.edges.len();
+        self.add_arc(from, to, length, flow);
+        self.edges[edge].capacity = price - flow;
+        flow
     }
 
     /// Adds an arc and finds the new optimum. False if there is none that costs at most `limit`;
@@ -275,9 +291,9 @@ impl Network {
     }
 
     fn push(&mut self, edge: u32, amount: i64) {
-        let flow = &mut self.edges[edge as usize | 1].capacity;
-        self.pushes.push((edge | 1, *flow));
-        *flow += if edge & 1 == 0 { amount } else { -amount };
+        self.pushes.push((edge, amount));
+        self.edges[edge as usize].capacity -= amount;
+        self.edges[edge as usize ^ 1].capacity += amount;
     }
 
     pub fn mark(&self) -> Mark {
@@ -294,8 +310,9 @@ impl Network {
         for (node, time) in self.shifts.drain(mark.shifts..).rev() {
             self.vertices[node as usize].time = time;
         }
-        for (edge, flow) in self.pushes.drain(mark.pushes..).rev() {
-            self.edges[edge as usize].capacity = flow;
+        for (edge, amount) in self.pushes.drain(mark.pushes..) {
+            self.edges[edge as usize].capacity += amount;
+            self.edges[edge as usize ^ 1].capacity -= amount;
         }
         for edge in (mark.edges..self.edges.len()).rev() {
             let tail = self.edges[edge ^ 1].to;

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::problem::Problem;
-use super::schedule::Visit;
+use super::schedule::{Visit, keeps_limits};
 use super::timetable::Timetable;
 use super::{Cost, FOREVER, Time};
 use crate::random::Rng;
@@ -12,15 +12,19 @@ use crate::random::Rng;
 const NONE: usize = usize::MAX;
 /// Keeps one call to a few milliseconds, so that callers can watch the clock between calls.
 const MAX_LABELS: usize = 50_000;
+/// The most that a tick of makespan counts against one of waiting; more would drown the noise.
+const MAX_HASTE: f64 = 100.0;
+/// Rivals come in order of score, so those of the same gap are among the last so many.
+const RIVALS_COMPARED: usize = 16;
 
 /// What to route, and what makes one way better than another.
 #[derive(Clone, Copy)]
 pub(super) struct Request {
     pub charge: usize,
-    pub casting_start: Time,
+    pub casting: Visit,
     /// The charge leaves a tower no later than this.
     pub arrive_by: Time,
-    /// Starting before this lengthens the makespan.
+    /// Starting before this lengthens the makespan, or in a dated problem is impossible.
     pub origin: Time,
     /// The most that the charge may add to the cost.
     pub allowance: Cost,
@@ -39,6 +43,8 @@ struct Label {
     latest: Time,
     /// From here to the casting, for a start at `latest`.
     waiting: Time,
+    /// What changed machines cost from here to the casting.
+    price: Cost,
     blur: f64,
     follower: usize,
     /// The label of the same task that was expanded before this one.
@@ -63,7 +69,7 @@ impl<'a> Router<'a> {
         Self {
             work: 0,
             problem,
-            haste: (weights.makespan as f64 / (weights.waiting as f64).max(1e-9)).min(100.0),
+            haste: (weights.makespan as f64 / (weights.waiting as f64).max(1e-9)).min(MAX_HASTE),
             labels: Vec::new(),
             heap: BinaryHeap::new(),
             expanded: Vec::new(),
@@ -79,16 +85,18 @@ impl<'a> Router<'a> {
         visits: &mut Vec<Visit>,
     ) -> Option<Time> {
         let problem = self.problem;
-        let casting = problem.charges[request.charge].casting_task;
-        let task_count = casting + 1 - problem.stages(request.charge)[0].tasks.start;
+        let (charge, casting) = (&problem.charges[request.charge], request.casting.task);
+        let route = charge.order.ways[charge.way(casting)].0;
+        let task_count = casting + 1 - problem.routes.stages[route][0].tasks.start;
         self.expanded.clear();
         self.expanded.resize(task_count, NONE);
         self.labels.clear();
         self.labels.push(Label {
             task: casting,
-            earliest: request.casting_start,
-            latest: request.casting_start,
+            earliest: request.casting.start,
+            latest: request.casting.start,
             waiting: 0,
+            price: charge.order.price(problem.task(casting)),
             blur: 0.0,
             follower: NONE,
             rival: NONE,
@@ -100,7 +108,7 @@ impl<'a> Router<'a> {
             let before = problem.routes.before(label.task);
             if before.is_empty() {
                 self.trace(index, visits);
-                return Some(label.waiting);
+                return keeps_limits(problem, visits).then_some(label.waiting);
             }
             if self.labels.len() > MAX_LABELS {
                 break;
@@ -122,11 +130,10 @@ impl<'a> Router<'a> {
     /// False if an expanded label of the same gap can start as late with no more waiting.
     fn claim(&mut self, index: usize, slot: usize) -> bool {
         let label = self.labels[index];
-        // Rivals come in order of score, so those of the same gap are among the last few.
         let rivals = std::iter::successors(self.labels.get(self.expanded[slot]), |rival| {
             self.labels.get(rival.rival)
         });
-        let beaten = rivals.take(16).any(|rival| {
+        let beaten = rivals.take(RIVALS_COMPARED).any(|rival| {
             rival.earliest == label.earliest
                 && rival.latest >= label.latest
                 && (rival.waiting <= label.waiting || rival.latest == label.latest)
@@ -161,20 +168,34 @@ impl<'a> Router<'a> {
         let waiting = next.waiting + next.latest - end;
         let departure = end - task.time - task.head;
         let overshoot = (request.origin - departure).max(0);
-        if self.problem.weights.cost(overshoot, waiting.into()) > request.allowance {
+        let (problem, order) = (self.problem, &self.problem.charges[request.charge].order);
+        let price = next.price + order.price(task);
+        let following = problem.task(next.task);
+        let waits_at = if task.tower { task } else { following };
+        if problem.weights.cost(overshoot, waiting.into()) + price > request.allowance
+            || (problem.is_dated && overshoot > 0)
+            || order.max_waiting.is_some_and(|limit| waiting > limit)
+            || waits_at
+                .max_waiting
+                .is_some_and(|limit| next.latest - end > limit)
+            || (end == next.earliest && timetable.is_swap(task, following, end))
+        {
             return;
         }
-        let processing = request.casting_start - departure - waiting;
+        let processing = request.casting.start - departure - waiting;
         let blur = next.blur + request.noise * rng.f64();
         let guide = self.haste * overshoot as f64 + request.thrift * processing as f64 + blur;
+        let guide = guide + price as f64 / problem.weights.waiting.max(1) as f64;
         // Adding the noise still to come keeps the search from favouring short paths.
-        let score = waiting + (guide + request.noise * 0.5 * task.step as f64) as Time;
+        let score =
+            waiting.saturating_add((guide + request.noise * 0.5 * task.step as f64) as Time);
         self.heap.push(Reverse((score, self.labels.len())));
         self.labels.push(Label {
             task: index,
             earliest,
             latest: end - task.time,
             waiting,
+            price,
             blur,
             follower,
             rival: NONE,

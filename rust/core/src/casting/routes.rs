@@ -22,6 +22,15 @@ pub struct Step {
     pub oxygen: bool,
     /// Whether it runs on the machine of the step before. Both then list the same machines.
     pub stay: bool,
+    /// Neither it nor the transfer to it starts sooner, unless it has started.
+    pub earliest: Time,
+    /// The longest that the charge may wait after it, on the machine and the next crane together.
+    pub max_waiting: Option<Time>,
+    /// When it started. It then lists one machine.
+    pub started: Option<Time>,
+    /// The crane and start of the transfer to it, if that has started. The step then lists only
+    /// machines that need a transfer.
+    pub lifted: Option<(usize, Time)>,
 }
 
 /// The machines and the routes through them.
@@ -39,8 +48,13 @@ pub struct Plant {
 #[derive(Clone, Debug)]
 pub(super) struct Task {
     pub time: Time,
-    /// The least time that a charge needs to get here.
+    /// The earliest that it can start.
     pub head: Time,
+    /// Whether the tasks before it would allow an earlier start than `head`.
+    pub is_held_back: bool,
+    /// Whether it has started, at `head`.
+    pub started: bool,
+    pub max_waiting: Option<Time>,
     pub machine: usize,
     /// What the task holds. The machines of a line are one resource.
     pub resource: usize,
@@ -66,6 +80,8 @@ pub(super) struct Routes {
     pub stages: Vec<Vec<Stage>>,
     /// The resource that stands for the oxygen supply. It is the last.
     pub oxygen: usize,
+    /// Whether any task is held back.
+    pub is_dated: bool,
     predecessors: Vec<usize>,
 }
 
@@ -101,6 +117,12 @@ impl Routes {
         &self.predecessors[self.tasks[task].predecessors.clone()]
     }
 
+    /// The last task of a route.
+    pub fn casting(&self, route: usize) -> usize {
+        let stages = &self.stages[route];
+        stages[stages.len() - 1].tasks.start
+    }
+
     pub fn resource_count(&self) -> usize {
         self.oxygen + 1
     }
@@ -113,9 +135,14 @@ impl Routes {
         before: Range<usize>,
     ) -> Range<usize> {
         let line_of = |machine: usize| plant.machines[machine].line;
+        let lifted_at = step.lifted.map(|(_, start)| start);
+        let started = |transfer: bool| if transfer { lifted_at } else { step.started };
         let task = |(machine, time): (usize, Time), transfer: bool| Task {
             time,
-            head: 0,
+            head: started(transfer).unwrap_or(step.earliest),
+            is_held_back: false,
+            started: started(transfer).is_some(),
+            max_waiting: step.max_waiting.filter(|_| !transfer),
             machine,
             resource: resources[machine],
             step: index,
@@ -139,7 +166,8 @@ impl Routes {
                     lines.is_none_or(|(here, there)| here == there)
                 });
             if !far.is_empty() {
-                for &crane in &plant.cranes {
+                let is_usable = |crane: &&(usize, Time)| step.lifted.is_none_or(|l| l.0 == crane.0);
+                for &crane in plant.cranes.iter().filter(is_usable) {
                     near.push(self.add_task(task(crane, true), &far));
                 }
             }
@@ -154,7 +182,12 @@ impl Routes {
 
     fn add_task(&mut self, mut task: Task, predecessors: &[usize]) -> usize {
         let arrivals = (predecessors.iter()).map(|&from| &self.tasks[from]);
-        task.head = arrivals.map(|t| t.head + t.time).min().unwrap_or(0);
+        let arrival = arrivals.map(|t| t.head + t.time).min().unwrap_or(0);
+        task.is_held_back = task.started || task.head > arrival;
+        if !task.is_held_back {
+            task.head = arrival;
+        }
+        self.is_dated |= task.is_held_back;
         let first = self.predecessors.len();
         self.predecessors.extend(predecessors);
         task.predecessors = first..self.predecessors.len();

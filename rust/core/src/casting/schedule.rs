@@ -1,5 +1,6 @@
 //! Schedules, and what a solver returns.
 
+use super::calendar::Span;
 use super::problem::{Charge, Problem};
 use super::routes::Task;
 use super::{Cost, Time};
@@ -12,13 +13,14 @@ pub(super) struct Visit {
     pub start: Time,
 }
 
-/// The visits of each charge, in order. The last is its casting. Time has no fixed zero.
+/// The visits of each charge, in order. The last is its casting. Unless the problem is
+/// dated, time has no fixed zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Schedule {
     pub(super) visits: Vec<Vec<Visit>>,
 }
 
-/// A line of a finished schedule, which starts at time 0.
+/// A line of a finished schedule.
 #[derive(Clone, Copy, Debug)]
 pub struct Operation {
     /// The charge, counted cast by cast.
@@ -42,7 +44,7 @@ pub struct Outcome {
     pub schedule: Option<Schedule>,
     /// No schedule costs less.
     pub lower_bound: Cost,
-    /// A cast that was proved impossible to make without a break.
+    /// A cast that was proved impossible to make, alone or with the others that are under way.
     pub impossible_cast: Option<usize>,
     /// Iterations completed.
     pub iterations: u64,
@@ -63,15 +65,29 @@ impl Solution {
 }
 
 impl Schedule {
-    /// Nothing but the castings, each as early as its caster allows.
+    /// Nothing but the castings, each as early as its caster allows, on each cast's first caster.
     pub(super) fn castings_only(problem: &Problem) -> Self {
+        Self::skeleton(problem, &vec![0; problem.casts.len()])
+    }
+
+    /// The settled charges, and of the others the castings alone, by the given way of each cast.
+    pub(super) fn skeleton(problem: &Problem, ways: &[usize]) -> Self {
         let mut schedule = Self::default();
-        for charge in &problem.charges {
-            let start = charge.previous.map_or(charge.head, |previous| {
-                schedule.casting_start(previous) + problem.charges[previous].spacing
-            });
-            let task = charge.casting_task;
-            schedule.visits.push(vec![Visit { task, start }]);
+        let at_head = |task: usize| Visit {
+            task,
+            start: problem.task(task).head,
+        };
+        for (index, charge) in problem.charges.iter().enumerate() {
+            let mut visits = vec![at_head(charge.castings[ways[charge.cast]])];
+            if problem.is_settled(index) {
+                while let Some(&task) = problem.routes.before(visits[0].task).first() {
+                    visits.insert(0, at_head(task));
+                }
+            } else if let Some(previous) = charge.previous {
+                let free = schedule.casting_start(previous) + problem.charges[previous].spacing;
+                visits[0].start = free;
+            }
+            schedule.visits.push(visits);
         }
         schedule
     }
@@ -79,47 +95,61 @@ impl Schedule {
     /// A schedule from each charge's `(machine, start)` pairs, transfers included, if they follow
     /// its route. The times need not be feasible.
     pub fn from_machines(problem: &Problem, charges: &[Vec<(usize, Time)>]) -> Option<Self> {
-        let follow = |(stops, charge): (&Vec<(usize, Time)>, &Charge)| {
-            let mut choices = std::slice::from_ref(&charge.casting_task);
-            let mut visits = Vec::new();
-            for &(machine, start) in stops.iter().rev() {
-                let task = *(choices.iter()).find(|&&t| problem.task(t).machine == machine)?;
-                visits.push(Visit { task, start });
-                choices = problem.routes.before(task);
-            }
-            visits.reverse();
-            choices.is_empty().then_some(visits)
-        };
-        let visits: Option<Vec<_>> = charges.iter().zip(&problem.charges).map(follow).collect();
+        let visits: Option<Vec<_>> = (charges.iter().zip(&problem.charges))
+            .map(|(stops, charge)| follow(problem, charge, stops))
+            .collect();
         let visits = visits.filter(|visits| visits.len() == problem.charges.len())?;
         Some(Self { visits })
     }
 
-    pub(super) fn casting_start(&self, charge: usize) -> Time {
+    pub(super) fn casting(&self, charge: usize) -> Visit {
         let visits = &self.visits[charge];
-        visits[visits.len() - 1].start
+        visits[visits.len() - 1]
     }
 
-    pub(super) fn start(&self) -> Time {
+    /// When the casting ends, stretch included.
+    pub(super) fn casting_end(&self, problem: &Problem, charge: usize) -> Time {
+        if problem.charges[charge].ends_cast {
+            self.casting_start(charge) + problem.task(self.casting(charge).task).time
+        } else {
+            self.casting_start(charge + 1)
+        }
+    }
+
+    pub(super) fn casting_start(&self, charge: usize) -> Time {
+        self.casting(charge).start
+    }
+
+    /// The moment from which the makespan counts.
+    pub(super) fn origin(&self, problem: &Problem) -> Time {
         let starts = self.visits.iter().map(|visits| visits[0].start);
-        starts.min().unwrap_or(0)
+        if problem.is_dated {
+            0
+        } else {
+            starts.min().unwrap_or(0)
+        }
     }
 
     pub(super) fn end(&self, problem: &Problem) -> Time {
-        let ends = (problem.charges.iter().enumerate())
-            .map(|(index, charge)| self.casting_start(index) + charge.casting);
+        let ends = (problem.casts.iter()).map(|cast| self.casting_end(problem, cast.end - 1));
         ends.max().unwrap_or(0)
     }
 
     /// The objective.
     pub fn cost(&self, problem: &Problem) -> Cost {
-        let waits = (self.visits.iter()).map(|visits| Cost::from(waiting(problem, visits)));
-        (problem.weights).cost(self.end(problem) - self.start(), waits.sum())
+        let mut cost = (problem.weights).cost(self.end(problem) - self.origin(problem), 0);
+        for (index, charge) in problem.charges.iter().enumerate() {
+            cost += way_cost(problem, index, &self.visits[index]);
+            for target in &charge.order.targets {
+                cost += target.cost(self.casting_start(index), self.casting_end(problem, index));
+            }
+        }
+        cost
     }
 
     /// The operations, charge by charge.
     pub fn operations(&self, problem: &Problem) -> Vec<Operation> {
-        let zero = self.start();
+        let zero = self.origin(problem);
         let mut operations = Vec::new();
         for (charge, visits) in self.visits.iter().enumerate() {
             for (place, visit) in visits.iter().enumerate() {
@@ -127,8 +157,7 @@ impl Schedule {
                 let done = visit.start + task.time;
                 let (end, waiting) = match visits.get(place + 1) {
                     Some(next) => (next.start, next.start - done),
-                    None if problem.charges[charge].unbroken_within.is_none() => (done, 0),
-                    None => (self.casting_start(charge + 1), 0),
+                    None => (self.casting_end(problem, charge), 0),
                 };
                 operations.push(Operation {
                     charge,
@@ -142,6 +171,60 @@ impl Schedule {
         }
         operations
     }
+}
+
+/// The visits of `(machine, start)` pairs, if they follow one of the charge's routes.
+pub(super) fn follow(
+    problem: &Problem,
+    charge: &Charge,
+    stops: &[(usize, Time)],
+) -> Option<Vec<Visit>> {
+    let mut choices = charge.castings.as_slice();
+    let mut visits = Vec::new();
+    for &(machine, start) in stops.iter().rev() {
+        let task = *(choices.iter()).find(|&&t| problem.task(t).machine == machine)?;
+        visits.push(Visit { task, start });
+        choices = problem.routes.before(task);
+    }
+    visits.reverse();
+    choices.is_empty().then_some(visits)
+}
+
+/// What a charge's waiting and changed machines cost.
+pub(super) fn way_cost(problem: &Problem, charge: usize, visits: &[Visit]) -> Cost {
+    let order = &problem.charges[charge].order;
+    let prices = visits
+        .iter()
+        .map(|visit| order.price(problem.task(visit.task)));
+    problem.weights.cost(0, waiting(problem, visits).into()) + prices.sum::<Cost>()
+}
+
+/// The machine and span of each operation, waiting included and stretch left out.
+pub(super) fn stays<'a>(
+    problem: &'a Problem,
+    visits: &'a [Visit],
+) -> impl Iterator<Item = (usize, Span)> {
+    visits.iter().enumerate().map(|(place, visit)| {
+        let task = problem.task(visit.task);
+        let end = (visits.get(place + 1)).map_or(visit.start + task.time, |next| next.start);
+        (task.machine, (visit.start, end))
+    })
+}
+
+/// Whether a charge meets no downtime, and keeps the limits on the waiting after each step.
+pub(super) fn keeps_limits(problem: &Problem, visits: &[Visit]) -> bool {
+    let is_up = |(machine, span)| problem.calendar.outage(machine, span).is_none();
+    let is_brief = |place: usize| {
+        problem
+            .task(visits[place].task)
+            .max_waiting
+            .is_none_or(|limit| {
+                let next_step =
+                    place + 1 + usize::from(problem.task(visits[place + 1].task).transfer);
+                waiting(problem, &visits[place..=next_step]) <= limit
+            })
+    };
+    stays(problem, visits).all(is_up) && (0..visits.len() - 1).all(is_brief)
 }
 
 /// How long a charge waits in all.

@@ -64,7 +64,8 @@ struct Climber<'a> {
     rejected: HashSet<Move>,
 }
 
-/// Climbs until `control` stops it, `iterations` have run, or it meets the lower bound.
+/// Climbs until `control` stops it, `iterations` have run, or it meets the lower bound. The
+/// problem must be of the published model: undated, with no free cast and no further rule.
 pub fn two_stage(
     problem: &Problem,
     params: TwoStageParams,
@@ -256,7 +257,7 @@ fn advance_cast(sequence: &mut [usize], in_cast: impl Fn(usize) -> bool) {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Cast, Machine, Plant, Step, Weights};
+    use super::super::{Calendar, Cast, Machine, Plant, Step, Weights};
     use super::*;
 
     #[test]
@@ -279,14 +280,13 @@ mod tests {
             cranes: Vec::new(),
             routes: vec![vec![casting(0)], vec![casting(1)]],
         };
-        let casts = [(0, 2), (0, 1), (0, 1), (1, 2), (1, 1)].map(|(route, size)| Cast {
-            charges: vec![(route, 1); size],
-        });
+        let casts = [(0, 2), (0, 1), (0, 1), (1, 2), (1, 1)]
+            .map(|(route, size)| Cast::plain(vec![(route, 1); size]));
         let weights = Weights {
             makespan: 1,
             waiting: 1,
         };
-        let problem = Problem::new(&plant, &casts, 0, weights);
+        let problem = Problem::new(&plant, Calendar::default(), casts.into(), 0, weights);
         let encoding = first_encoding(&problem, &[], &mut stream(0, 0));
         assert_eq!(encoding.sequence, [0, 1, 4, 5, 2, 6, 3]);
     }

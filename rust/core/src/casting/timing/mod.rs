@@ -1,8 +1,10 @@
 //! The best times for given machines and given orders on the resources.
 
+mod dates;
 mod warm_start;
 
-use super::network::{Network, Node};
+use super::calendar::{Busy, NOWHERE};
+use super::network::{Arc, Network, Node};
 use super::problem::Problem;
 use super::schedule::{Schedule, Visit};
 use super::{ANY_COST, Cost, Time};
@@ -11,12 +13,32 @@ use crate::control::Control;
 pub(super) const ORIGIN: Node = 0;
 const FINISH: Node = 1;
 
-/// A resource is taken at node `start`, and free again `linger` after node `release`.
+/// A resource is taken `lead` after node `start`, and free again `linger` after node `release`.
 #[derive(Clone, Copy)]
 pub(super) struct Hold {
     pub start: Node,
     pub release: Node,
+    pub lead: Time,
     pub linger: Time,
+    /// The resource that the ladle takes on release.
+    pub onto: usize,
+}
+
+impl Hold {
+    fn fixed(busy: &Busy) -> Self {
+        Self {
+            start: ORIGIN,
+            release: ORIGIN,
+            lead: busy.start,
+            linger: busy.end,
+            onto: busy.onto,
+        }
+    }
+
+    /// The arc that makes `next` wait for this hold.
+    pub fn before(&self, next: &Self) -> Arc {
+        (self.release, next.start, self.linger - next.lead)
+    }
 }
 
 /// A schedule as a network. Some charges may be left out but for their casting, and the cost is
@@ -28,7 +50,14 @@ pub(super) struct Timing<'a> {
     pub queues: Vec<Vec<Hold>>,
     /// For each charge, its tasks and their start nodes, from the casting backwards.
     pub chains: Vec<Vec<(usize, Node)>>,
-    unmet: Vec<(Node, Node, Time)>,
+    /// Whether the places of the free casts are left to branching, and not taken from the draft.
+    pub is_order_open: bool,
+    is_left_out: Vec<bool>,
+    /// The charges that no arc keeps out of the downtime.
+    exposed: Vec<usize>,
+    unmet: Vec<Arc>,
+    /// For each node, the flow that it has yet to send.
+    surplus: Vec<i64>,
     sources: Vec<Node>,
 }
 
@@ -47,7 +76,11 @@ impl<'a> Timing<'a> {
             network: Network::default(),
             queues: vec![Vec::new(); problem.routes.resource_count()],
             chains: vec![Vec::new(); problem.charges.len()],
+            is_order_open: false,
+            is_left_out: vec![false; problem.charges.len()],
+            exposed: Vec::new(),
             unmet: Vec::new(),
+            surplus: Vec::new(),
             sources: Vec::new(),
         }
     }
@@ -80,26 +113,38 @@ impl<'a> Timing<'a> {
         if weights.cost(self.makespan(), 0) > limit {
             return false;
         }
-        self.sources.clear();
-        for chain in self.chains.iter().filter(|chain| chain.len() > 1) {
-            self.network.demand(chain[0].1, weights.waiting);
-            self.sources.push(chain[chain.len() - 1].1);
-        }
-        self.supply_sources(|_| weights.waiting, control) && self.network.cost <= limit
+        self.surplus.clear();
+        self.surplus.resize(self.network.node_count(), 0);
+        self.add_targets();
+        self.send_surplus(control) && self.network.cost <= limit
     }
 
-    /// Sends each source's `amount` to the demands, and sets the cost. False if stopped.
-    fn supply_sources(&mut self, amount: impl Fn(Node) -> i64, control: &Control) -> bool {
+    /// Sends the flow of the waiting and what else is in `surplus`, and sets the cost. False if
+    /// stopped.
+    fn send_surplus(&mut self, control: &Control) -> bool {
+        for chain in &self.chains {
+            self.surplus[chain[chain.len() - 1].1 as usize] += self.problem.weights.waiting;
+            self.surplus[chain[0].1 as usize] -= self.problem.weights.waiting;
+        }
+        self.sources.clear();
+        for (node, &amount) in (0..).zip(&self.surplus) {
+            match amount {
+                ..0 => self.network.demand(node, -amount),
+                0 => {}
+                1.. => self.sources.push(node),
+            }
+        }
         // Flow runs forwards in time, so late sources have few demands to choose from.
         (self.sources).sort_unstable_by_key(|&node| -self.network.time(node));
         for (count, &source) in self.sources.iter().enumerate() {
             if count % 8 == 7 && control.should_stop() {
                 return false;
             }
-            self.network.supply(source, amount(source));
+            self.network.supply(source, self.surplus[source as usize]);
             self.network.commit();
         }
-        self.network.cost = self.problem.weights.cost(self.makespan(), self.waiting());
+        self.network.cost =
+            self.problem.weights.cost(self.makespan(), self.waiting()) + self.prices();
         true
     }
 
@@ -122,18 +167,20 @@ impl<'a> Timing<'a> {
         }
     }
 
-    /// The hold of `task`, which starts at node `start` and is followed by node `next`.
-    pub fn hold(&self, task: usize, start: Node, next: Node) -> Hold {
+    /// The hold of a task that starts at a node, and is followed by `next`.
+    pub fn hold(&self, (task, start): (usize, Node), next: (usize, Node)) -> Hold {
         let task = self.problem.task(task);
-        let (release, linger) = if task.tower {
-            (start, task.time)
+        let (release, linger, onto) = if task.tower {
+            (start, task.time, NOWHERE)
         } else {
-            (next, 0)
+            (next.1, 0, self.problem.task(next.0).resource)
         };
         Hold {
             start,
             release,
+            lead: 0,
             linger,
+            onto,
         }
     }
 
@@ -156,6 +203,12 @@ impl<'a> Timing<'a> {
         self.constrain_routes();
         self.constrain_resources();
         self.constrain_casters();
+        if self.problem.is_dated {
+            self.constrain_dates();
+        }
+        if !self.is_order_open && !self.problem.free_casts.is_empty() {
+            self.constrain_free_casts();
+        }
     }
 
     /// Moves the constraints that the times meet into the network, the tight ones with `flow`.
@@ -173,11 +226,17 @@ impl<'a> Timing<'a> {
     fn add_nodes(&mut self, draft: &Schedule, left_out: &[usize]) {
         self.network.clear();
         self.unmet.clear();
-        self.network.add_node(draft.start());
+        self.is_left_out.fill(false);
+        left_out.iter().for_each(|&c| self.is_left_out[c] = true);
+        self.exposed.clear();
+        if self.problem.calendar.has_downtime() {
+            self.exposed.extend(left_out);
+        }
+        self.network.add_node(draft.origin(self.problem));
         self.network.add_node(draft.end(self.problem));
         for (charge, chain) in self.chains.iter_mut().enumerate() {
             let visits = &draft.visits[charge];
-            let absent = left_out.contains(&charge);
+            let absent = self.is_left_out[charge];
             let kept = visits
                 .iter()
                 .rev()
@@ -188,13 +247,24 @@ impl<'a> Timing<'a> {
     }
 
     fn constrain_routes(&mut self) {
-        self.queues.iter_mut().for_each(Vec::clear);
+        for (resource, queue) in self.queues.iter_mut().enumerate() {
+            queue.clear();
+            queue.extend(
+                self.problem
+                    .calendar
+                    .taken(resource)
+                    .iter()
+                    .map(Hold::fixed),
+            );
+        }
         for charge in 0..self.chains.len() {
             for place in (1..self.chains[charge].len()).rev() {
                 let (index, node) = self.chains[charge][place];
-                let next = self.chains[charge][place - 1].1;
-                let (task, hold) = (self.problem.task(index), self.hold(index, node, next));
-                self.constrain(node, next, task.time);
+                let next = self.chains[charge][place - 1];
+                let (task, hold) = (self.problem.task(index), self.hold((index, node), next));
+                self.constrain(node, next.1, task.time);
+                let limits = self.waiting_limits(charge, place);
+                self.unmet.extend(limits.into_iter().flatten());
                 let oxygen = task.oxygen.then_some(self.problem.routes.oxygen);
                 for resource in oxygen.into_iter().chain([task.resource]) {
                     self.queues[resource].push(hold);
@@ -206,13 +276,13 @@ impl<'a> Timing<'a> {
     fn constrain_resources(&mut self) {
         for resource in 0..self.queues.len() {
             let mut queue = std::mem::take(&mut self.queues[resource]);
-            queue.sort_by_key(|hold| self.network.time(hold.start));
-            if let Some(first) = queue.first() {
+            queue.sort_by_key(|hold| self.network.time(hold.start) + hold.lead);
+            if let Some(first) = queue.first().filter(|hold| hold.start != ORIGIN) {
                 self.constrain(ORIGIN, first.start, 0);
             }
             for pair in queue.windows(2) {
                 if pair[0].release != pair[1].start {
-                    self.constrain(pair[0].release, pair[1].start, pair[0].linger);
+                    self.unmet.push(pair[0].before(&pair[1]));
                 }
             }
             self.queues[resource] = queue;
@@ -221,17 +291,20 @@ impl<'a> Timing<'a> {
 
     fn constrain_casters(&mut self) {
         for (index, charge) in self.problem.charges.iter().enumerate() {
-            let node = self.chains[index][0].1;
+            let (casting, node) = self.chains[index][0];
+            let task = self.problem.task(casting);
             if self.chains[index].len() == 1 {
-                self.constrain(ORIGIN, node, charge.head);
+                self.constrain(ORIGIN, node, task.head);
             }
             let Some(next) = charge.next.map(|next| self.chains[next][0].1) else {
-                self.constrain(node, FINISH, charge.casting);
+                self.constrain(node, FINISH, task.time);
                 continue;
             };
-            self.constrain(node, next, charge.spacing);
-            if let Some(longest) = charge.unbroken_within {
-                self.constrain(next, node, -longest);
+            if charge.ends_cast {
+                self.constrain(node, next, task.time + self.problem.setup);
+            } else {
+                self.constrain(node, next, task.time);
+                self.constrain(next, node, -charge.order.ways[charge.way(casting)].1);
             }
         }
     }

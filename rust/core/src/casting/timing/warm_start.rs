@@ -79,22 +79,10 @@ impl Timing<'_> {
 
     /// Sends what the flow lacks of the objective's. False if stopped.
     fn balance_flow(&mut self, control: &Control) -> bool {
-        let weights = self.problem.weights;
-        let mut surplus = self.network.net_inflows();
-        let waits = (self.chains.iter()).map(|c| (c[c.len() - 1].1, c[0].1, weights.waiting));
-        for (earlier, later, weight) in waits.chain([(ORIGIN, FINISH, weights.makespan)]) {
-            surplus[earlier as usize] += weight;
-            surplus[later as usize] -= weight;
-        }
-        self.sources.clear();
-        for (node, &amount) in (0..).zip(&surplus) {
-            match amount {
-                ..0 => self.network.demand(node, -amount),
-                0 => {}
-                1.. => self.sources.push(node),
-            }
-        }
-        self.supply_sources(|source| surplus[source as usize], control)
+        self.surplus = self.network.net_inflows();
+        self.surplus[ORIGIN as usize] += self.problem.weights.makespan;
+        self.surplus[FINISH as usize] -= self.problem.weights.makespan;
+        self.send_surplus(control)
     }
 }
 
@@ -102,7 +90,7 @@ impl Timing<'_> {
 mod tests {
     use super::*;
     use crate::casting::decoder::{Decoder, Encoding};
-    use crate::casting::{Cast, Machine, Plant, Problem, Step, Weights};
+    use crate::casting::{Calendar, Cast, Machine, Plant, Problem, Step, Weights};
     use crate::random::{Rng, stream};
 
     /// Two converters, two lines of two machines, a crane, a stand or tower, and two casters.
@@ -117,7 +105,7 @@ mod tests {
                     .map(|&machine| (machine, rng.i64(1..6) + 5 * i64::from(machine == caster)))
                     .collect(),
                 oxygen: index < 2 && rng.bool(),
-                stay: false,
+                ..Step::default()
             });
             steps.collect()
         };
@@ -128,15 +116,13 @@ mod tests {
         };
         let casts = [0, 1, 0].map(|route| {
             let longest = plant.routes[route][4].times[0].1 + rng.i64(0..2);
-            Cast {
-                charges: vec![(route, longest); rng.usize(1..4)],
-            }
+            Cast::plain(vec![(route, longest); rng.usize(1..4)])
         });
         let weights = Weights {
             makespan: rng.i64(0..12),
             waiting: rng.i64(0..4),
         };
-        Problem::new(&plant, &casts, 3, weights)
+        Problem::new(&plant, Calendar::default(), casts.into(), 3, weights)
     }
 
     fn random_draft(problem: &Problem, rng: &mut Rng, control: &Control) -> Schedule {
