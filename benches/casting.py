@@ -56,10 +56,8 @@ def public(arguments: argparse.Namespace) -> None:
             f"{row['instance']:8}  {known:10.2f}  {objective:9.2f}  {result.lower_bound:11.2f}"
             f"  {excesses[-1]:8.2%}  {seconds:7.2f}"
         )
-    print(
-        f"excess: median {median(excesses):.2%}, mean {mean(excesses):.2%}, worst {max(excesses):.2%}"
-    )
-    print(f"{proofs} proved optimal")
+    print(f"excess: median {median(excesses):.2%}, mean {mean(excesses):.2%}")
+    print(f"worst {max(excesses):.2%}, {proofs} proved optimal")
 
 
 def plant(arguments: argparse.Namespace) -> None:

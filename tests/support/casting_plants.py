@@ -113,7 +113,7 @@ def crossing_plant(seed, charges=3):
 
 
 def breakdown(instance, plan, machine, now, length):
-    """The instance with `machine` down for `length`, from when it is first free at or after `now`."""
+    """The instance with `machine` down for `length`, from when it is first free after `now`."""
     running = [op.end for op in plan.operations if op.machine == machine and op.start < now]
     start = max([now, *running])
     spans = [*instance.downtime.get(machine, ()), (start, start + length)]
