@@ -9,6 +9,8 @@ python benches/casting.py replan   the time to a first new plan after a breakdow
 
 import argparse
 import csv
+import dataclasses
+import math
 import os
 import sys
 import time
@@ -113,6 +115,16 @@ def scale(arguments: argparse.Namespace) -> None:
             )
 
 
+def in_tenths(plan: casting.Result) -> casting.Result:
+    """On CP-SAT's clock. Rounding every time down keeps each constraint that is in tenths."""
+
+    def down(moment: float) -> float:
+        return math.floor(moment * 10 + 1e-7) / 10
+
+    operations = (op._replace(start=down(op.start), end=down(op.end)) for op in plan.operations)
+    return dataclasses.replace(plan, operations=tuple(operations))
+
+
 def rules(arguments: argparse.Namespace) -> None:
     """CP-SAT starts from the default's first schedule, since it is slow to find one itself."""
     from support.casting_model import solve_with_cp_sat
@@ -124,7 +136,7 @@ def rules(arguments: argparse.Namespace) -> None:
         instance = casting.generate(charges, seed=seed, all_rules=True)
         replan: dict[str, Any] = {}
         if seed % 2 == 0:
-            plan = solve(instance, iterations=100, time_limit=None, threads=1)[1]
+            plan = in_tenths(solve(instance, iterations=100, time_limit=None, threads=1)[1])
             replan = {"previous": plan, "now": 100, "change_cost": 1, "shift_cost": 0.1}
             instance = breakdown(instance, plan, "PM1", 100, 60)
         first, start, _ = solve(instance, target=1e15, **replan)
