@@ -130,7 +130,7 @@ def _sheets(report: PlanReport) -> dict[str, Table]:
     summary += [["Run", _run(report.result)], ["Format", "cglseq.report 1"]]
     sheets = {"Summary": summary}
     if report.violations:
-        sheets["Violations"] = [["violation"], *([text] for text in report.violations)]
+        sheets["Violations"] = [[text] for text in ("violation", *report.violations)]
     if report.lanes:
         sheets[f"By {report.lane_noun}"] = [
             [report.lane_noun, *report.header],

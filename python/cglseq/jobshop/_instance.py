@@ -125,8 +125,8 @@ class Instance:
             machine_names=tuple(shop.indices) or None,
             _ticks=Ticks.of(checked),
         )
-        values = (release, due, late_cost, families, setups, calendars, downtime)
-        rules = dict(zip(RULES, values, strict=True))
+        stated = (release, due, late_cost, families, setups, calendars, downtime)
+        rules = dict(zip(RULES, stated, strict=True))
         vars(self).update(checked_rules(rules, checked, job_names_of(self), machine_names_of(self)))
         if self.setups:
             review_setups(self.setups, checked, families_of(self))

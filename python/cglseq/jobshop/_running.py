@@ -134,7 +134,7 @@ def compile_rules(
         [tick(date) for date in release],
         [tick(date or 0) for date in due],
         [0 if date is None else tardiness_weight * cost for date, cost in costs],
-        [own and (tick(own.period), in_ticks(working_spans(own)), own.pause) for own in hours],
+        [(tick(c.period), in_ticks(working_spans(c)), c.pause) if c else None for c in hours],
         [in_ticks(downtime.get(machine, ())) for machine in range(instance.machines)],
         *_setup_tables(instance, ticks),
         previous=[place and (place[0], tick(place[1])) for place in placements],
