@@ -200,6 +200,18 @@ def test_reasons_and_repairs_are_in_the_planners_words(shift):
     }
 
 
+def test_dates_on_the_calendar_move_to_whole_minutes():
+    origin = datetime(2026, 3, 2, 6)
+    for dates, text in [
+        ({"deadline": {1: 40}}, "to 2026-03-02 07:01, which is 21 min later"),
+        ({"release": {1: 40}}, "to 2026-03-02 06:30, which is 10 min earlier"),
+    ]:
+        day = cglseq.Instance([[0, 1], [-1, 0]], constraints=[Clock(30.1, origin=origin, **dates)])
+        (move,) = (option for option in cglseq.repair(day) if option.kind == "move")
+        assert move.text.endswith(text) and move.minimal
+        assert cglseq.evaluate(move.applied_to(day), move.sequence).feasible
+
+
 def test_stock_breaks_a_run(shift):
     limit = RunLimit(list("ABCD"), most=50, amounts=20, unit="t", name="hard grades")
     options = cglseq.repair(shift.with_constraints([limit]))

@@ -6,6 +6,7 @@ Dropping a demand never makes a feasible problem infeasible, so demands are drop
 for as long as the rest is still proved infeasible.
 """
 
+import math
 from collections.abc import Collection, Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import groupby
@@ -14,9 +15,18 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cglseq._sequencing.diagnosis.easing import DROPPED, Bound, bounds_of, eased, with_prices
+from cglseq._sequencing.diagnosis.easing import (
+    DATES,
+    DROPPED,
+    Bound,
+    bounds_of,
+    eased,
+    value_of,
+    with_prices,
+)
 from cglseq._sequencing.diagnosis.neighbours import neighbour_rules
 from cglseq._sequencing.diagnosis.trials import Trials, unpriced
+from cglseq._sequencing.model.constraints import RunLimit
 from cglseq._sequencing.model.instance import Instance, altered, optional_coils
 from cglseq._sequencing.model.problem import Problem
 from cglseq._sequencing.model.result import Result
@@ -28,6 +38,7 @@ _PROOF_SHARE = 0.5
 _SHRINKING_SHARE = 0.8
 # Of the time left, for a question on the first pass. A hard one is asked again with more.
 _FIRST_PASS_SHARE = 0.02
+_GUESS_SHARE = 0.1
 
 
 class Given(NamedTuple):
@@ -79,12 +90,16 @@ class ConflictSearch:
             instance = altered(instance, costs=costs)
         if Given("campaigns") in givens:
             problem = replace(problem, ranks={}, forced=())
-        return replace(
+        problem = replace(
             problem,
             instance=instance,
             start=None if Given("start") in givens else problem.start,
             end=None if Given("end") in givens else problem.end,
         )
+        needed = sorted(set(problem.coils) - problem.optional)
+        if needed and not self._may_need_fillers(dropped):
+            return replace(problem, coils=needed)
+        return problem
 
     def conflicts(self, trials: Trials, *, bans_are_explained: bool) -> Iterator[Conflict]:
         """Conflicts that share no bound, so that each needs a change of its own."""
@@ -107,6 +122,11 @@ class ConflictSearch:
 
     def _shrunk(self, already: Set[Demand], trials: Trials) -> Conflict:
         dropped = set(already)
+        for kept in self._guesses():
+            rest = set(self.demands).difference(kept).union(already)
+            if rest != dropped and self._decide(rest, trials, _GUESS_SHARE).refuted:
+                dropped = rest
+                break
         pending = self._groups(dropped)[::-1]
         share = _FIRST_PASS_SHARE
         while pending and trials.left:
@@ -124,6 +144,42 @@ class ConflictSearch:
             share = min(4 * share, 1.0)
         return Conflict(tuple(d for d in self.demands if d not in dropped), not pending)
 
+    def _guesses(self) -> Iterator[set[Demand]]:
+        """Small sets that may hold a conflict: each kind of bound that the best sequence breaks."""
+        breaches = self._best.breaches
+        for index, kind in dict.fromkeys((breach.constraint, breach.kind) for breach in breaches):
+            alike = [
+                bound
+                for bound in self.demands
+                if isinstance(bound, Bound)
+                and bound.constraint == index
+                and (kind == bound.field or kind not in DATES)
+            ]
+            suspects = {
+                c for breach in breaches if breach.constraint == index for c in breach.coils
+            }
+            named = suspects.union(*(bound.coils for bound in alike))
+            yield {*alike, *(Given("runs", coil) for coil in named)}
+
+    def _may_need_fillers(self, dropped: Collection[Demand]) -> bool:
+        """Whether a coil that need not run could help the demands that are left to hold."""
+        instance = self._problem.instance
+        clock = instance.clock
+        for demand in self.demands:
+            if demand in dropped:
+                continue
+            if isinstance(demand, Given):
+                may_help = demand.kind == "transitions"
+            elif demand.field in DATES and clock:
+                is_short_cut = isinstance(clock.setup, np.ndarray)
+                may_help = is_short_cut or (demand.field == "release" and not clock.wait)
+            else:
+                is_run = isinstance(instance.constraints[demand.constraint], RunLimit)
+                may_help = is_run or demand.field == "least"
+            if may_help:
+                return True
+        return False
+
     def _groups(self, dropped: Set[Demand]) -> list[list[Demand]]:
         """Whole constraints and kinds. What the best sequence breaks is dropped last of them."""
         breached = {breach.constraint for breach in self._best.breaches}
@@ -139,8 +195,17 @@ class ConflictSearch:
             coils = demand.coils if isinstance(demand, Bound) else (demand.what,)
             return not suspects.isdisjoint(coils)
 
+        def urgency(demand: Demand) -> float:
+            """The latest deadlines are the likeliest to play no part."""
+            if isinstance(demand, Bound) and demand.field == "deadline":
+                return -(value_of(self._problem.instance, demand) or 0.0)
+            return -math.inf
+
         held = sorted((d for d in self.demands if d not in dropped), key=kind)
-        return [sorted(group, key=is_suspect) for _, group in groupby(held, key=kind)]
+        return [
+            sorted(group, key=lambda d: (is_suspect(d), urgency(d)))
+            for _, group in groupby(held, key=kind)
+        ]
 
 
 def _bans(instance: Instance) -> dict[str, NDArray[np.bool_]]:

@@ -3,21 +3,26 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from typing import NamedTuple
 
 from cglseq._sequencing.diagnosis.easing import DATES, DROPPED, Bound, eased, value_of
 from cglseq._sequencing.diagnosis.trials import Trials, unpriced
 from cglseq._sequencing.model.breaches import Breach
+from cglseq._sequencing.model.constraints import Clock
 from cglseq._sequencing.model.constraints.base import amounts_of, filled
 from cglseq._sequencing.model.evaluate import evaluate_indices
+from cglseq._sequencing.model.instance import altered
 from cglseq._sequencing.model.problem import Problem
-from cglseq._sequencing.solve.constrained import Decision
+from cglseq._sequencing.solve.constrained import Decision, solve_problem
 
 # An amount is the least if one that is smaller by this share of the bound is refuted.
 _RESOLUTION = 1e-9
 _FIRST_QUESTION_SHARE = 0.3
 _AMOUNT_QUESTION_SHARE = 0.2
-_SINGLES_SHARE = 0.6
+_SINGLES_SHARE = 0.4
+_FEWER_BOUNDS_SHARE = 0.3
+_LATENESS_SHARE = 0.7
 _HALVINGS = 50
 
 
@@ -42,6 +47,9 @@ class Easer:
         sequence = bounds and self._decide(everything, trials, share=_FIRST_QUESTION_SHARE).sequence
         if not sequence:
             return
+        if list(sequence) != list(self._near) and any(b.field == "deadline" for b in bounds):
+            # An order that was found with no regard to the dates misses nearly all of them.
+            sequence = self._least_late(everything, sequence, trials.portion(_FEWER_BOUNDS_SHARE))
         broken = self._excesses(sequence, everything)
         suspects_first = sorted(bounds, key=lambda bound: bound not in broken)
         singles, is_complete = self._singles(suspects_first, trials.portion(_SINGLES_SHARE))
@@ -49,7 +57,9 @@ class Easer:
             portion = trials.portion(min(2 / (len(singles) - done), 1.0))
             yield self._tightened({bound: DROPPED}, witness, portion)
         if not singles:
-            needed, sequence = self._irreducible(list(broken), sequence, trials.portion(0.5))
+            needed, sequence = self._irreducible(
+                list(broken), sequence, trials.portion(_FEWER_BOUNDS_SHARE)
+            )
             easing = self._tightened(dict.fromkeys(needed, DROPPED), sequence, trials)
             fewest = max(2 * is_complete, self._fewest(bounds))
             yield easing._replace(minimal=easing.minimal and len(easing.amounts) <= fewest)
@@ -102,6 +112,8 @@ class Easer:
     def _tightened(
         self, dropped: Mapping[Bound, float], sequence: Sequence[int], trials: Trials
     ) -> Easing:
+        if any(bound.field == "deadline" for bound in dropped):
+            sequence = self._least_late(dropped, sequence, trials.portion(_LATENESS_SHARE))
         amounts = self._excesses(sequence, dropped)
         is_least = True
         for done, bound in enumerate(tuple(amounts)):
@@ -111,6 +123,21 @@ class Easer:
                 is_least &= is_proved
         rounded = {bound: self._rounded(bound, size) for bound, size in amounts.items() if size}
         return Easing(rounded, sequence, is_least)
+
+    def _least_late(
+        self, dropped: Mapping[Bound, float], sequence: Sequence[int], trials: Trials
+    ) -> Sequence[int]:
+        """With the dropped deadlines as due dates, one search does the work of many questions."""
+        size, loose = len(self._instance), eased(self._instance, dropped)
+        dates = {b.coils[0]: value_of(self._instance, b) for b in dropped if b.field == "deadline"}
+        due = tuple(map(dates.get, range(size)))
+        constraints = tuple(
+            replace(each, due=due, late_cost=(1.0,) * size) if isinstance(each, Clock) else each
+            for each in loose.constraints
+        )
+        variant = replace(self._problem, instance=altered(loose, constraints=constraints))
+        with trials.run.part(trials.left) as part:
+            return solve_problem(variant, part, initial=sequence)[0].sequence
 
     def _least(
         self, bound: Bound, amounts: Mapping[Bound, float], sequence: Sequence[int], trials: Trials
@@ -199,9 +226,11 @@ class Easer:
         return Bound(breach.constraint, "least" if is_short else "most")
 
     def _rounded(self, bound: Bound, amount: float) -> float:
-        """A date on the calendar moves by whole seconds, so that it can be typed as it is shown."""
+        """A date on the calendar moves to a whole minute, so that it can be typed as shown."""
         clock = self._instance.clock
         if bound.field not in DATES or clock is None or clock.origin is None:
             return amount
-        unit = clock.unit.total_seconds()
-        return math.ceil(round(amount * unit, 9)) / unit
+        tick, sign = clock._tick / clock.unit, -1 if bound.field == "release" else 1
+        past_the_minute = timedelta(seconds=clock.origin.second) / clock.unit
+        old = sign * ((value_of(self._instance, bound) or 0.0) + past_the_minute)
+        return max(math.ceil(round((old + amount) / tick, 9)) * tick - old, 0.0) or amount

@@ -15,6 +15,8 @@ from cglseq._sequencing.solve.constrained import Decision, decide_problem
 
 # Most questions take a moment, and one that does not must leave time for the others.
 _QUESTION_SHARE = 0.05
+# With fewer seconds than this, a question's set-up would be all that it gets.
+_SHORTEST_QUESTION = 0.05
 
 
 def unpriced(instance: Instance) -> Instance:
@@ -61,5 +63,5 @@ class Trials:
             near = None
         elif evaluate_indices(problem.instance, near).feasible:
             return Decision(near, False)
-        with self.run.part(share * self.left) as part:
+        with self.run.part(min(max(share * self.left, _SHORTEST_QUESTION), self.left)) as part:
             return decide_problem(problem, part, near)

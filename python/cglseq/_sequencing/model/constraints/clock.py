@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cglseq._sequencing.model.constraints.base import ALLOWANCE, Constraint, PerCoil
 
 _SECOND = timedelta(seconds=1)
+_MINUTE = timedelta(minutes=1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,21 +65,33 @@ class Clock(Constraint):
         except OverflowError:
             return None
 
+    @property
+    def _tick(self) -> timedelta:
+        """How finely sentences tell the time."""
+        return _MINUTE if self.unit >= _MINUTE else _SECOND
+
     def time_text(self, time: float) -> str:
-        """The time for a sentence: "2026-03-02 14:30", or the bare number without an `origin`."""
-        moment = self.moment(time)
+        """The time for a sentence: "2026-03-02 14:30", or the bare number without an `origin`.
+
+        It is rounded to the minute, unless the `unit` is shorter than that.
+        """
+        is_coarse = self._tick == _MINUTE
+        moment = self.moment(time + is_coarse * (_MINUTE / 2 / self.unit))
         if moment is None:
             return f"{time:.12g}"
-        return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+        return f"{moment:%Y-%m-%d %H:%M}" if is_coarse else f"{moment:%Y-%m-%d %H:%M:%S}"
 
     def span_text(self, span: float) -> str:
         """A length of time for a sentence: "2 h 5 min", or the bare number without an `origin`."""
         if self.origin is None:
             return f"{span:.10g}"
-        minutes, seconds = divmod(round(span * self.unit.total_seconds()), 60)
+        ticks = round(span * (self.unit / self._tick))
+        minutes, seconds = divmod(ticks * self._tick.seconds, 60)
         parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
         text = " ".join(f"{count} {word}" for count, word in parts if count)
-        return text or ("under 1 s" if span else "0 min")
+        return text or (
+            "0 min" if not span else f"under 1 {'min' if self._tick == _MINUTE else 's'}"
+        )
 
     def start_from(self, time: float) -> float:
         """The first time from `time` on that is in no stop. For the clock of an instance."""
