@@ -75,12 +75,12 @@ def outcome(result):
     ],
 )
 def test_solved(cli, command, order, cost, notice):
-    warnings.simplefilter("default")
+    warnings.simplefilter("default", UserWarning)
     status, out, said = cli("solve", *command.split(), "--json")
     result = json.loads(out)
     assert (status, result["cost"]) == (0, cost)
     assert re.fullmatch(order or ".*", " ".join(result["names"] or map(str, result["sequence"])))
-    assert re.search(notice, said) if notice else not said
+    assert re.search(notice, said) if notice else not said, said
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_12_a_step_of_exactly_the_limit_in_32_bits():
 
 
 def test_14_exports(cli, tmp_path):
-    warnings.simplefilter("default")
+    warnings.simplefilter("default", UserWarning)
     status, _, said = cli("convert", "14_fractions.csv", "-o", path := tmp_path / "x.atsp")
     assert status == 0 and "factor of 10;" in said
     assert "EDGE_WEIGHT_SECTION\n0 4 1 4\n" in path.read_text()

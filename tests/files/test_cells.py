@@ -134,7 +134,7 @@ def test_every_solver_reads_compressed_files(tmp_path, samples, packing, ending)
         (cglseq.read, samples / "campaign_40.txt"),
         (lambda path: cglseq.read(path, rules=samples / "line.toml"), samples / "coils.csv"),
         (cglseq.casting.read, samples / "casting" / "example.json"),
-        (cglseq.jobshop.read, min((samples / "jobshop").glob("*.fjs"))),
+        (cglseq.jobshop.read, samples / "jobshop" / "orders.toml"),
         (cglseq.torpedo.read, min((samples / "torpedo").glob("*.ins"))),
     ):
         packed = packing.compress(sample.read_bytes())
@@ -166,3 +166,9 @@ def test_a_table_by_the_names_of_its_columns(tmp_path):
     assert [record.optional_number("due") for record in (first, second)] == [None, 4]
     assert (second.number("duration"), second.has("weight")) == (1250, False)
     assert second.place.endswith("input.csv: line 5") and first.table.unused == ["Note"]
+
+
+def test_a_row_of_totals_is_no_record(tmp_path):
+    path = save(tmp_path, "job,machine,time\na,m,2\nTotal,,2\n")
+    with pytest.warns(UserWarning, match="line 3 starts with 'Total'"):
+        assert len(read_table(path, ["job", "machine", "time"], LIMIT)) == 1

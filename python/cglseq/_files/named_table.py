@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cglseq._base.errors import InputError
-from cglseq._base.notices import errors_in, listing, quoted
+from cglseq._base.notices import errors_in, listing, notice, quoted
 from cglseq._files.cells import Cell, as_typed, cell_text, fault_of, trimmed
 from cglseq._files.csv_version import VERSION_COLUMN, check_version_cell
 from cglseq._files.files import FilePath
 from cglseq._files.grid import MOST_TITLE_ROWS, Grid, NothingHere, Row
 from cglseq._files.numbers import DecimalMark, check_decimal, parse_number
-from cglseq._files.spelling import matches
+from cglseq._files.spelling import is_total, matches
 from cglseq._files.table_file import read_grid
 from cglseq._files.table_file import sheet_names as sheet_names
 
@@ -212,6 +212,10 @@ def _records(table: Table, rows: Iterator[Row]) -> list[Record]:
             check_version_cell(table.header, _headings(row), place)
         if row.cells[0] == table.header[0] and _headings(row) == table.header:
             continue  # Repeated on each page.
+        filled = [cell_text(cell) for cell in row.cells if cell != ""]
+        if is_total(filled[0]) and len(filled) < width:
+            notice(f"{grid.source}: {place} starts with {quoted(filled[0])}, so it is left out")
+            continue
         records.append(Record(table, row))
     asked = table.positions.values()
     for cell in {r.row.cells[n] for r in records for n in asked if n < len(r.row.cells)}:

@@ -11,6 +11,7 @@ import cglseq
 from cglseq import InputError
 from cglseq._sequencing.formats.sequence_file import read_sequence
 from support.saved_files import COILS, COSTS, RULES, delimited, save, save_workbook
+from support.workbooks import as_ods
 
 PIECES = [
     *(bytes([byte]) for byte in b';,\t\n\r "#-.[]{}=:\0\xff\xc3'),
@@ -86,3 +87,27 @@ def test_sheets(tmp_path, rounds=80):
 def test_orders(tmp_path, content, rounds=200):
     instance = cglseq.Instance(COSTS)
     survive(lambda data: read_sequence(save(tmp_path, data), instance), content, rounds)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"Week 12\n,,From\nTo,coil,A,B,All\n,A,,2,2\n,C,1,3,4\n,All,1,5,6\n",
+        b"array([[0, 1.5],\n [2, inf]])",
+        b"DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 5.1 6\n2 7 8.3\n3 1 1\nEOF",
+    ],
+)
+def test_pivots_prints_and_coordinates(tmp_path, content, rounds=200):
+    survive(lambda data: cglseq.read(save(tmp_path, data)), content, rounds)
+
+
+def test_opendocument(tmp_path, rounds=80):
+    with zipfile.ZipFile(as_ods(tmp_path, COSTS)) as archive:
+        content = archive.read("content.xml")
+
+    def read(data):
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+            archive.writestr("content.xml", data)
+        cglseq.read(save(tmp_path, buffer.getvalue(), "b.ods"))
+
+    survive(read, content, rounds)

@@ -92,6 +92,15 @@ def test_triangles(read):
         cglseq.solve(read(labelled(np.tril(M))))
 
 
+def test_other_triangles(tmp_path):
+    for blank in (np.nan, None):
+        with pytest.warns(UserWarning, match="is a triangle"):
+            Instance(np.where(np.tri(4, k=-1), blank, M).tolist())
+    with pytest.warns(UserWarning) as said:
+        cglseq.read(save(tmp_path, ",A,B,C\nB,9,,\nC,1,2,\nD,8,3,9\n"))
+    assert "is a triangle" in str(said[-1].message)
+
+
 def test_symmetric(tmp_path):
     path = save(tmp_path, "0\n9;0\n1;2;0\n")
     with pytest.raises(InputError, match=r"is a triangle.*--symmetric"):
@@ -111,6 +120,10 @@ def test_a_square_table_with_unknown_headings(tmp_path):
         cglseq.read(save(tmp_path, text))
     with pytest.warns(UserWarning, match="table of coils needs the line's rules"):
         Instance(pd.read_csv(io.StringIO(text)))
+    for ids in (["", "", ""], ["A,", "B,", "C,"]):
+        lines = map(str.__add__, ids, text.splitlines(keepends=True)[1:])
+        with pytest.warns(UserWarning, match="table of coils needs the line's rules"):
+            cglseq.read(save(tmp_path, "".join(lines)))
     any_diagonal = np.random.default_rng(0).integers(1, 99, (4, 4))
     assert len(Instance(pd.DataFrame(any_diagonal, columns=[f"Coil {n}" for n in NAMES]))) == 4
 
@@ -138,6 +151,7 @@ def test_what_a_list_leaves_in_doubt(tmp_path, text, notice):
         ("from,to,cost\na,b,1", {"columns": "x,y,z"}, "no row has the headings"),
         ("from,to,cost\na,b,1", {"columns": "x,y"}, "columns must name three"),
         ("from,to,cost\na,b,1", {"rows": "to"}, "rows is an option for a matrix"),
+        ("x,y,z\nA,B,2\nB,C,3\nA,C,9\nC,B,1", {}, "a list of transitions.*--columns"),
         ("0,1\n1,0", {"cell_range": "1-2"}, "written like A1:E5"),
         ("9,9,9\n9,0,x\n9,1,0", {"cell_range": "B2:C3"}, "line 2, column 3: 'x'"),
         ("[[0, 1], [1, 0]]", {"cell_range": "A1:B2"}, "cell_range.* only to text"),
@@ -161,6 +175,7 @@ def test_faults(tmp_path, text, options, message):
         ([("A", "B", 1), ("A", "B", 2)], "there are two costs"),
         ({("A", None): 1}, "name is missing"),
         ({}, "empty"),
+        (pd.DataFrame(), "empty"),
         (nx.DiGraph([(1, 2, {"weight": 1}), (2, 3, {})]), r"the edge \(2, 3\) has no 'weight'"),
         (nx.DiGraph([(1, 2, {"a": 1, "b": 2})]), "no 'weight' or 'cost'"),
         (scipy.sparse.coo_array((9999, 9999)), "more than the limit"),

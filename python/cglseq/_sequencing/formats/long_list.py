@@ -124,6 +124,7 @@ def read_long_list(
         notice(f"{grid.source}: {sentence}")
     if symmetric:
         costs = mirrored(costs, names)
+    costs[np.isnan(costs)] = math.inf  # A list that runs one way only is no triangle.
     order = index_order(names)
     return Instance(costs[np.ix_(order, order)]) if order else Instance(costs, names)
 

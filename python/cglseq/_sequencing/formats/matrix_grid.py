@@ -29,6 +29,7 @@ from cglseq._sequencing.formats.matrix_layout import LABELS_HINT, Layout, TwoRea
 from cglseq._sequencing.formats.matrix_options import MatrixOptions
 from cglseq._sequencing.formats.orientation import is_transposed
 from cglseq._sequencing.formats.pivot import find_block
+from cglseq._sequencing.model.containers.captions import COLUMNS_HINT
 from cglseq._sequencing.model.containers.doubts import (
     is_plain,
     mirrored,
@@ -123,7 +124,9 @@ def _instance(grid: Grid, square: _Square, options: MatrixOptions) -> Instance:
         costs = mirrored(costs, names)
     if blanks := int(np.isnan(costs).sum()):
         among = f"{counted(blanks, 'blank cell')} among {len(costs):,} coils"
-        doubts.append(triangle_doubt(costs) or f"{among} read as forbidden transitions")
+        doubts.append(
+            triangle_doubt(costs, in_any_order=True) or f"{among} read as forbidden transitions"
+        )
     for sentence in filter(None, doubts):
         notice(f"{grid.source}: {sentence}")
     if options.rows is None:
@@ -139,7 +142,9 @@ def _read_square(grid: Grid, options: MatrixOptions, labels: str | None) -> _Squ
     try:
         layout = find_layout(grid, rows, labels)
     except InputError as error:
-        hint = _TABLE_HINT if _looks_like_table(rows) else _RANGE_HINT
+        hint = _RANGE_HINT + _TABLE_HINT * _looks_like_table(rows)
+        if rows and rows[-1].filled == 3 and rows[-1].texts == 2:
+            hint = f"; if this is a list of transitions, it needs a header, and {COLUMNS_HINT}"
         is_whole = isinstance(error, NothingHere | TwoReadings) or "--symmetric" in str(error)
         raise type(error)(f"{error}{'' if is_whole else hint}") from None
     if len(layout.rows) > MAX_COILS:
@@ -159,8 +164,9 @@ def _read_square(grid: Grid, options: MatrixOptions, labels: str | None) -> _Squ
         _settle(grid, layout, costs, parser.mark)
     doubts = [doubt, _not_available(grid, layout, column_of) if parser.not_available else None]
     costs = costs if order is None else costs[:, order]
-    if names and names == layout.header_names != layout.row_names and not labels:
-        doubts.append(table_doubt(names, costs, diagonal))
+    is_named_twice = names and layout.labels == "both" and layout.row_names != positions(len(costs))
+    if not (labels or is_named_twice):
+        doubts.append(table_doubt(names or (), costs, diagonal))
     doubts.append(totals_doubt(costs, diagonal))
     header = layout.header.number if layout.header else None
     body = [row.number for row in layout.rows]

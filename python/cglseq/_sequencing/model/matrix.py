@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cglseq._base.errors import InputError
+from cglseq._base.notices import notice
 from cglseq._core import sequencing
 from cglseq._sequencing.model.foreign import is_missing
 from cglseq._sequencing.model.limits import MAX_COILS as MAX_COILS
@@ -19,7 +20,7 @@ from cglseq._sequencing.model.limits import check_size as check_size
 def normalise(costs: object) -> tuple[Matrix, tuple[str, ...] | None]:
     """A new read-only float64 matrix, infinite where forbidden, and its labels, if any."""
     labels = None
-    if not _is_bare(costs):
+    if not (is_bare := _is_bare(costs)):
         # The words and rules for labels would slow `import cglseq`.
         from cglseq._sequencing.model.containers.unpacking import unpack
 
@@ -34,7 +35,28 @@ def normalise(costs: object) -> tuple[Matrix, tuple[str, ...] | None]:
     if type(source) is not np.ndarray and isinstance(source, np.ma.MaskedArray):
         kind = np.float64 if source.dtype.kind in "biuf" else object
         source = np.ma.filled(source.astype(kind), np.inf)
+    if (
+        is_bare
+        and source.dtype.kind in "fO"
+        and _is_blank(source[0, -1]) != _is_blank(source[-1, 0])
+    ):
+        _notice_triangle(source)
     return _checked_copy(np.asarray(source), labels), labels
+
+
+def _is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, float | np.floating) and bool(np.isnan(cell)))
+
+
+def _notice_triangle(source: NDArray[Any]) -> None:
+    from cglseq._sequencing.model.containers.doubts import triangle_doubt  # As `unpack` above.
+
+    try:
+        costs = np.asarray(source, float)
+    except (TypeError, ValueError, OverflowError):
+        return  # The cell that is no number is named later.
+    if doubt := triangle_doubt(costs):
+        notice(doubt)
 
 
 def _is_bare(costs: object) -> bool:

@@ -19,13 +19,13 @@ _ROLE_WORDS = {
         "from|source|origin|before|predecessor|von|desde|de",
         "src|orig|pred|prev|previous|preceding|current|old|first|i|u|vorgae?nger|vor|vorher"
         "|vorherige[rs]?|quelle|ursprung|alte?[rs]?|origen|anterior|predecesora?|precedente?|actual"
-        "|antes|depuis|origine|predecesseur|avant|depart",
+        "|antes|depuis|origine|predecesseur|avant|depart|ausgang|start|coil1",
     ),
     "to": (
         "to|target|destination|after|successor|nach|hasta|vers",
         "dst|dest|succ|next|following|new|second|j|v|zu|auf|nachfolger|nachher|nachste[rs]?|folge"
         "|ziel|neue?[rs]?|a|hacia|destino|siguiente|sucesora?|posterior|despues|suivante?"
-        "|successeur|apres|arrivee|cible",
+        "|successeur|apres|arrivee|cible|end|ende|coil2",
     ),
 }
 _ROLES = {
@@ -34,8 +34,9 @@ _ROLES = {
 }
 # These could as well name coils, so they count only as a pair, and beside a word for cost.
 _SHORT_PAIRS = {("de", "a"), ("desde", "a"), ("de", "vers"), ("de", "hacia"), ("de", "hasta")}
-_SHORT_PAIRS |= {("i", "j"), ("u", "v")}
-_SHORT_WORDS = {"de", "a", "i", "j", "u", "v"}
+_SHORT_PAIRS |= {("i", "j"), ("u", "v"), ("coil1", "coil2")}
+_SHORT_PAIRS |= {("start", "end"), ("start", "ende"), ("start", "ziel")}
+_SHORT_WORDS = {"de", "a", "i", "j", "u", "v", "start", "end", "ende", "coil1", "coil2"}
 _COSTS = (
     re.compile("^(transition)?costs?$"),
     re.compile("cost|kosten|cout"),

@@ -13,7 +13,7 @@ from cglseq._files.spelling import folded, unaccented
 from cglseq._sequencing.model.limits import Matrix
 
 NEEDS_RULES = "a table of coils needs the line's rules: --rules (cglseq.from_table in Python)"
-SYMMETRIC_HINT = "if costs are the same both ways, --symmetric (symmetric=True in read) mirrors it"
+SYMMETRIC_HINT = "if costs are the same both ways, fill it in, or read a file with --symmetric"
 _PROPERTY = re.compile(
     r"coil( id| no)?|id|(\w+ )?"
     r"(width|thick(ness)?|gauge|temp(erature?|eratura)?|weight|tonnes|tons|length"
@@ -24,6 +24,8 @@ _PROPERTY = re.compile(
 _SMALLEST_TRIANGLE = 3
 # A triangle's own half may have some blanks too, for forbidden transitions.
 _FILLED_SHARE = 0.6
+# As widths are to thicknesses. Costs hardly differ so from one whole column to another.
+_ANOTHER_SCALE = 10
 
 
 def is_plain(diagonal: Sequence[float]) -> bool:
@@ -41,21 +43,25 @@ def _words(heading: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", unaccented(folded(heading[:60]))))
 
 
-def table_doubt(headings: Sequence[str], costs: Matrix, diagonal: Sequence[float]) -> str | None:
-    """For a square with a header alone. Raises if the headings are properties of coils."""
+def table_doubt(names: Sequence[str], costs: Matrix, diagonal: Sequence[float]) -> str | None:
+    """For a square with names on one side at most. Raises if they are properties of coils."""
     if len(diagonal) < 2 or not any(0 < cost < math.inf for cost in diagonal):
         return None
-    refuse_properties(headings)
-    if is_plain(diagonal) or not all(re.match(r"[^\W\d]{3}", _words(name)) for name in headings):
+    refuse_properties(names)
+    if is_plain(diagonal):
+        return None
+    are_words = bool(names) and all(re.fullmatch(r"[^\W\d]{3}\D*", _words(n)) for n in names)
+    if len(diagonal) < 3 and not are_words:
         return None
     # Each property has its own range, while a matrix's columns are much alike.
     known = np.isfinite(costs) & (costs >= 0)
     lows = np.fmin(costs.min(axis=0, where=known, initial=math.inf), diagonal)
     highs = np.fmax(costs.max(axis=0, where=known, initial=0), diagonal)
     ranges = sorted(zip(lows.tolist(), highs.tolist(), strict=True))
-    if not any(below[1] < above[0] for below, above in itertools.pairwise(ranges)):
+    apart = 1 if are_words else _ANOTHER_SCALE
+    if not any(0 < apart * below[1] < above[0] for below, above in itertools.pairwise(ranges)):
         return None
-    return f"the columns {listing(headings, 4)} are read as coils of a cost matrix; {NEEDS_RULES}"
+    return f"the columns are like properties of coils, but are read as a cost matrix; {NEEDS_RULES}"
 
 
 def totals_doubt(costs: Matrix, diagonal: Sequence[float]) -> str | None:
@@ -63,6 +69,10 @@ def totals_doubt(costs: Matrix, diagonal: Sequence[float]) -> str | None:
     corner = diagonal[-1]
     if len(costs) < 3 or not 0 < corner < math.inf or corner == diagonal[0]:
         return None
+    first = np.append(costs[0, 1:-1], diagonal[0])
+    first = first[np.isfinite(first)]
+    if first.size and not np.isclose([first.sum(), first.mean()], costs[0, -1], rtol=5e-3).any():
+        return None  # Which spares a large matrix the copy.
     inner = costs[:-1, :-1].copy()
     np.fill_diagonal(inner, diagonal[:-1])
     known = np.isfinite(inner)
@@ -78,7 +88,7 @@ def totals_doubt(costs: Matrix, diagonal: Sequence[float]) -> str | None:
     )
 
 
-def triangle_doubt(costs: Matrix) -> str | None:
+def triangle_doubt(costs: Matrix, *, in_any_order: bool = False) -> str | None:
     """NaN stands for a blank."""
     size = len(costs)
     if size < _SMALLEST_TRIANGLE:
@@ -93,6 +103,11 @@ def triangle_doubt(costs: Matrix) -> str | None:
                     f"the matrix is a triangle, and the blank cells {side} its diagonal are read "
                     f"as forbidden transitions; {SYMMETRIC_HINT}"
                 )
+    # A triangle without its diagonal has other labels on each axis, which puts it out of order.
+    if in_any_order and np.count_nonzero(np.isnan(costs) != np.isnan(costs.T)) == size * (size - 1):
+        return (
+            f"the matrix is a triangle, and its blank half is read as forbidden; {SYMMETRIC_HINT}"
+        )
     return None
 
 

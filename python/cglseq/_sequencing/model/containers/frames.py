@@ -54,9 +54,13 @@ class Frame:
 
 def as_matrix(frame: Frame) -> Labelled:
     """The square whose rows and columns are the same coils, with the rows as `from`."""
+    if not frame.values.size:
+        raise InputError("the cost matrix is empty")
     for axis, labels in (("row", frame.rows), ("column", frame.columns)):
         _check_labels(labels, axis)
     frame = _without_totals(frame)
+    if not frame.values.size:
+        raise InputError("the cost matrix holds nothing but totals")
     matching = match_labels(frame.rows, frame.columns)
     size, shared = len(frame.rows), len(matching.column_of)
     if size == len(frame.columns) == shared:
@@ -64,8 +68,8 @@ def as_matrix(frame: Frame) -> Labelled:
         values = frame.values if order == sorted(order) else frame.values[:, order]
         names, said = matching.names, [matching.doubt, *_doubts(values)]
     elif _has_one_labelled_axis(frame, matching):
-        values, header = frame.values, frame.columns if frame.rows == positions(size) else None
-        names, said = header or frame.rows, _doubts(values, header)
+        values, names = frame.values, frame.columns if frame.rows == positions(size) else frame.rows
+        said = _doubts(values, names)
     elif _is_pivot(frame, matching):
         values, names = _union(frame, matching)
         said = [matching.doubt, _doubt_of_union(frame, matching)]
