@@ -127,6 +127,7 @@ def _instance(grid: Grid, square: _Square, options: MatrixOptions) -> Instance:
         doubts.append(
             triangle_doubt(costs, in_any_order=True) or f"{among} read as forbidden transitions"
         )
+        costs[np.isnan(costs)] = math.inf  # Or the instance would speak of them again.
     for sentence in filter(None, doubts):
         notice(f"{grid.source}: {sentence}")
     if options.rows is None:
