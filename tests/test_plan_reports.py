@@ -5,11 +5,12 @@ import dataclasses
 import openpyxl
 import pytest
 
-from cglseq import CglseqError, jobshop, torpedo
+from cglseq import CglseqError, casting, jobshop, torpedo
 
 SCRIPT = "<script>alert(1)</script>"
 SOLVERS = {
     "torpedo": (torpedo, lambda: torpedo.generate(30), "By car"),
+    "casting": (casting, lambda: casting.generate(12, all_rules=True), "By machine"),
     "jobshop": (jobshop, lambda: jobshop.generate(rules=True), "By machine"),
 }
 

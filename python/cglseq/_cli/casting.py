@@ -26,6 +26,7 @@ class Casting(Command[Instance, Result]):
     result_extensions = (".json", ".csv")
     instance_extensions = (".json",)
     methods = METHODS
+    write_report = casting.write_report
     check_format = Format("casting.check", new_fields={2: dict.fromkeys(_FIGURES)})
 
     def add_options(self, **actions: argparse.ArgumentParser) -> None:

@@ -46,7 +46,7 @@ class Command(ABC, Generic[_Instance, _Result]):
     """Those that `write_result` takes. Charts are always offered."""
     instance_extensions: ClassVar[Sequence[str]]
     check_format: ClassVar[Format]
-    write_report: ClassVar[Callable[..., None] | None] = None
+    write_report: ClassVar[Callable[..., None]]
     """Writes a page or a workbook, given the instance, the result and the path."""
     output_without_schedule: ClassVar[Collection[str]] = ()
     """The extensions that are written even if no schedule was found."""
@@ -126,10 +126,9 @@ class Command(ABC, Generic[_Instance, _Result]):
         writers = dict(self.further_charts(arguments))
         for path in writers:
             check_output(path, PLOT_EXTENSIONS, inputs)
-        report = type(self).write_report
         by_extension = {
             **dict.fromkeys(self.result_extensions, self.write_result),
-            **(dict.fromkeys(REPORT_EXTENSIONS, report) if report else {}),
+            **dict.fromkeys(REPORT_EXTENSIONS, type(self).write_report),
             **dict.fromkeys(PLOT_EXTENSIONS, self.write_chart),
         }
         for path in arguments.output:

@@ -6,6 +6,7 @@ from cglseq.casting._generate import generate
 from cglseq.casting._instance import Instance
 from cglseq.casting._parts import Cast, Charge, Step
 from cglseq.casting._plot import plot
+from cglseq.casting._report import write_report
 from cglseq.casting._result import Operation, Result
 from cglseq.casting._solve import TwoStageParams, solve
 
@@ -24,4 +25,5 @@ __all__ = [
     "read",
     "solve",
     "write",
+    "write_report",
 ]
