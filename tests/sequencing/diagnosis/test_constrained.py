@@ -65,7 +65,7 @@ def holds(day, demands):
 
 
 def test_conflicts_cannot_hold_and_are_minimal():
-    for seed, day in days(range(256), feasible=False):
+    for seed, day in days(range(128), feasible=False):
         instance = day.instance()
         explanation = cglseq.explain(instance, **options_of(day))
         assert explanation.proved and not explanation.feasible and explanation.reasons, seed

@@ -105,7 +105,7 @@ class ConflictSearch:
         """Conflicts that share no bound, so that each needs a change of its own."""
         bans = [d for d in self.demands if isinstance(d, Given) and d.kind == "transitions"]
         dropped: set[Demand] = set(bans if bans_are_explained else ())
-        for _ in range(_MOST_CONFLICTS):
+        for number in range(_MOST_CONFLICTS):
             if dropped or not (self._best.min_violations or self._best.min_breaches):
                 decision = self._decide(dropped, trials, _PROOF_SHARE)
                 if not dropped:
@@ -113,6 +113,8 @@ class ConflictSearch:
                 if not decision.refuted:
                     return
             conflict = self._shrunk(dropped, trials.portion(_SHRINKING_SHARE))
+            if number and not conflict.minimal:
+                return  # Beside a first reason, one that names everything only distracts.
             yield conflict
             bounds = [demand for demand in conflict.demands if isinstance(demand, Bound)]
             dropped.update(bounds or bans)

@@ -1,7 +1,5 @@
 """Hands a problem with constraints to its solver, and checks what comes back."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
@@ -9,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import cglseq._core as _core
 from cglseq._base.errors import InternalError
 from cglseq._base.run import Run
+from cglseq._core import constrained as core
 from cglseq._sequencing.model.constraints import (
     Clock,
     Constraint,
@@ -28,7 +26,6 @@ from cglseq._sequencing.model.evaluate import Evaluation, evaluate_indices
 from cglseq._sequencing.model.problem import Problem, broken_pin
 from cglseq._sequencing.model.result import HistoryEntry, Result, measured_fields
 
-core: Any = getattr(_core, "constrained", None)
 # The solver and the checker add up in different orders.
 _AGREEMENT = 1e-9
 
