@@ -27,6 +27,14 @@ class Check:
     """Each broken constraint in words, and the figures as recomputed from the operations.
 
     `tardiness` is None without due dates, and `changes` and `shift` without a previous plan.
+
+    Examples:
+        >>> from cglseq import casting
+        >>> plant = casting.read("instances/casting/example.json")
+        >>> result = casting.solve(plant, iterations=5, threads=1)
+        >>> found = casting.check(plant, result)
+        >>> found.violations, found.makespan == result.makespan
+        ((), True)
     """
 
     violations: tuple[str, ...]

@@ -62,7 +62,22 @@ def read(
 
 
 def write(content: Instance | Result, path: FilePath) -> None:
-    """Writes an instance to `.json`, or a result to `.json` or `.csv`."""
+    """Writes an instance to `.json`, or a result to `.json` or `.csv`.
+
+    Args:
+        content: An `Instance` or a `Result`.
+        path: The file, which is written whole or not at all.
+
+    Raises:
+        InputError: The extension is another, or the file cannot be written.
+
+    Examples:
+        >>> from cglseq import casting
+        >>> plant = casting.read("instances/casting/example.json")
+        >>> casting.write(plant, "plant.json")
+        >>> casting.read("plant.json") == plant
+        True
+    """
     if not isinstance(content, Instance | Result):
         raise InputError(f"expected a casting Instance or Result, not {content!r:.80}")
     extension = as_path(path).suffix.lower()

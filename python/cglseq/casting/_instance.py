@@ -47,6 +47,19 @@ class Instance(Plant):
     Without `allow_swaps`, no ladles take each other's places in one instant. `max_waiting` limits
     the waiting of each charge in all. No operation overlaps its machine's `downtime`, a list of
     `(from, to)` pairs.
+
+    Raises:
+        InputError: A machine, grade or cast is not valid. The message names it.
+
+    Examples:
+        >>> from cglseq.casting import Cast, Charge, Instance, Step
+        >>> Instance(
+        ...     machines=["CV1"],
+        ...     casters=["CC1"],
+        ...     grades={"soft": [Step({"CV1": 25}), Step({"CC1": 40})]},
+        ...     casts=[Cast("A", "CC1", [Charge("A1", "soft"), Charge("A2", "soft")])],
+        ... )
+        Instance(casts=1, charges=2, machines=2)
     """
 
     _problem: Problem = field(compare=False)

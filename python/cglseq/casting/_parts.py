@@ -25,6 +25,11 @@ class Step:
 
     With `oxygen` it holds the shared oxygen supply. With `stay` it runs on the machine of the
     step before. `max_waiting` limits the wait between this step and the next.
+
+    Examples:
+        >>> blowing = cglseq.casting.Step({"CV1": 18, "CV2": 20}, oxygen=True)
+        >>> blowing.times["CV2"], blowing.oxygen
+        (20, True)
     """
 
     times: Mapping[str, float]
@@ -53,6 +58,10 @@ class Charge:
     Its first step starts no sooner than `release`. Each unit of time by which its casting ends
     after `due` costs `late_cost`. `max_waiting` limits its waiting in all, in place of the
     instance's limit.
+
+    Examples:
+        >>> cglseq.casting.Charge("A1", "soft").grade
+        'soft'
     """
 
     name: str
@@ -86,6 +95,11 @@ class Cast:
 
     If `caster` is a list, even of one, the solver chooses the caster from it, and also the cast's
     place on that caster. Casts that name their caster alone run in the order given.
+
+    Examples:
+        >>> from cglseq.casting import Cast, Charge
+        >>> len(Cast("A", "CC1", [Charge("A1", "soft"), Charge("A2", "soft")]).charges)
+        2
     """
 
     name: str

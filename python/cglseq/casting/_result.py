@@ -24,6 +24,14 @@ class Operation(NamedTuple):
     """A charge's stay at a machine. `end` includes the `waiting` that follows the work.
 
     `step` is the 0-based place in the charge's route, or None for a crane's move between lines.
+
+    Examples:
+        >>> from cglseq import casting
+        >>> plant = casting.read("instances/casting/example.json")
+        >>> result = casting.solve(plant, iterations=5, threads=1)
+        >>> first = result.operations[0]
+        >>> first.charge, first.step, first.end > first.start
+        ('A1', 0, True)
     """
 
     charge: str
@@ -45,6 +53,15 @@ class Result:
     `tardiness` is the sum of `late_cost` times the time late, or None without due dates. After a
     re-plan, `changes` counts the steps on another machine and `shift` sums how far the castings
     have moved; `change_cost` and `shift_cost` are their prices.
+
+    Examples:
+        >>> from cglseq import casting
+        >>> plant = casting.read("instances/casting/example.json")
+        >>> result = casting.solve(plant, iterations=5, threads=1)
+        >>> result.feasible, result.lower_bound <= result.objective
+        (True, True)
+        >>> casting.Result.from_json(result.to_json()) == result
+        True
     """
 
     objective: float | None

@@ -31,6 +31,16 @@ class TwoStageParams:
     One iteration is `sequence_moves` uses of `operator` (cast, swap or shift) and then
     `machine_moves` changes of a machine. The decoder lets a charge wait up to `margin` after each
     operation; the paper gives no value for it.
+
+    Raises:
+        InputError: A value is out of its range.
+
+    Examples:
+        >>> from cglseq import casting
+        >>> plant = casting.generate(6)
+        >>> params = casting.TwoStageParams(operator="swap", margin=20)
+        >>> casting.solve(plant, method="two-stage", params=params, iterations=5).method
+        'two-stage'
     """
 
     operator: str = "cast"

@@ -25,7 +25,7 @@ const SWEPT_PLAN: usize = 40;
 /// The same with dates or free casts, where the order of casts matters and moves seldom change it.
 const SWEPT_PLAN_WITH_CHOICES: usize = 16;
 /// From so many charges on, one thorough sweep gains more in a few seconds than many quick ones.
-const LONG_PLAN: usize = 150;
+const LONG_PLAN: usize = 40;
 /// Its share of the run. The rest retimes and polishes the whole plan.
 const SWEEP_SHARE: f64 = 0.93;
 /// The first sweep's work for each charge: a good plan soon, in case the run is cut short.
