@@ -19,6 +19,24 @@ def plot(instance: Instance, result: Result, *, ax: "Axes | None" = None) -> "Ax
     """Draws a lane for each machine and for the oxygen, with a colour for each cast.
 
     Waiting is hatched. A machine is grey while another machine of its line has the wagon.
+
+    Args:
+        instance: The plant and its casts.
+        result: From `solve`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes, for further drawing or saving.
+
+    Raises:
+        InputError: The result has no schedule of this instance.
+        ImportError: matplotlib is not installed.
+
+    Examples:
+        >>> from cglseq import casting
+        >>> plant = casting.read("instances/casting/example.json")
+        >>> result = casting.solve(plant, iterations=5, threads=1)
+        >>> casting.plot(plant, result).figure.savefig("casts.png")
     """
     require_instance(instance)
     if not require_result(result).feasible:
