@@ -1,25 +1,8 @@
 """The page in a real browser."""
 
-import os
-import shutil
-
 import pytest
 
 SCRIPT = "<script>document.title='hacked'</script><img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        give_up = pytest.fail if os.environ.get("CGLSEQ_REQUIRE_BROWSER") else pytest.skip
-        give_up("there is no Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture
