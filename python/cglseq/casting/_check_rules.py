@@ -117,8 +117,9 @@ def deviations(
     """The steps that changed their machine, and how far the starts of the castings moved."""
     if not previous:
         return {"changes": None, "shift": None}
-    machines = {(op.charge, op.step): op.machine for op in operations if op.step is not None}
-    moved = (machines.get((op.charge, op.step), op.machine) != op.machine for op in previous)
+    machines = {(op.charge, op.step): op.machine for op in operations}
+    steps = (op for op in previous if op.step is not None)
+    moved = (machines.get((op.charge, op.step), op.machine) != op.machine for op in steps)
     cast_at = {op.charge: op.start for op in sorted(previous, key=lambda op: op.start)}
     shifts = (abs(op.start - cast_at.get(name, op.start)) for name, op in castings.items())
     return {"changes": sum(moved), "shift": round(math.fsum(shifts), 9)}

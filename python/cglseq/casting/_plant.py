@@ -49,11 +49,11 @@ class Plant:
 
     def _added_rules(self) -> list[str]:
         """The rules in use that the published model and version 1 of the format lack."""
-        steps = (step for route in self.grades.values() for step in route)
+        limits = (step.max_waiting for route in self.grades.values() for step in route)
         used = {
             "allow_swaps=False": not self.allow_swaps,
             "downtime": bool(self.downtime),
-            "max_waiting": any(part.max_waiting is not None for part in (self, *steps)),
+            "max_waiting": any(limit is not None for limit in (self.max_waiting, *limits)),
             "a list of casters": any(cast.is_free for cast in self.casts),
         }
         used |= {rule: True for charge in self.charges for rule in rules_of(charge)}

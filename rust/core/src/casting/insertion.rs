@@ -115,7 +115,7 @@ impl Inserter {
             }
             self.tried += 1;
             if self.tried > limits.branches
-                || (self.tried % CLOCK_INTERVAL == 0 && control.should_stop())
+                || (self.tried.is_multiple_of(CLOCK_INTERVAL) && control.should_stop())
             {
                 break false;
             }

@@ -188,7 +188,7 @@ impl<'a> Mender<'a> {
 
     fn attempt(&mut self, number: u64, rng: &mut Rng, control: &Control) -> Option<Schedule> {
         let problem = self.timing.problem;
-        if number % RESTART_EVERY == 0 {
+        if number.is_multiple_of(RESTART_EVERY) {
             self.restart(|cast| rng.bool().then(|| rng.usize(..problem.way_count(cast))));
         }
         let Some(freed) = self.load(control)? else {
