@@ -94,3 +94,17 @@ def cp_sat(
     status = solver.solve(model)
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return solver.objective_value if found else None, status == cp_model.OPTIMAL, solver.wall_time
+
+
+def lkh_tour(weights: np.ndarray, kind: str, settings: str) -> list[int]:
+    """One run of LKH on a "TSP" or an "ATSP". Its clock leaves out its preprocessing.
+
+    elkai's public call has no time limit and may take many minutes, so this calls its core.
+    """
+    from elkai import _elkai
+
+    header = f"TYPE: {kind}\nDIMENSION: {len(weights)}\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
+    rows = "\n".join(" ".join(map(str, row)) for row in weights.tolist())
+    problem = f"{header}EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n{rows}\n"
+    tour = _elkai.solve_problem(f"{settings}RUNS = 1\nPROBLEM_FILE = :stdin:\n", problem)
+    return [node - 1 for node in tour]

@@ -73,7 +73,7 @@ def compare(cases: list[Case], own_limit: float, peer_limit: float) -> None:
         cells = "".join(f"{1e3 * run.seconds:16.2f}{' ?'[run.unproved]}" for run in runs.values())
         ratio = runs["better of both"].seconds / runs["cglseq"].seconds
         print(f"{case.name:16}{cost:8.0f}{cells}{ratio:8.0f}", flush=True)
-    for name in ("cglseq", "better of both"):
+    for name in ("cglseq", "one worker", "better of both"):
         times = [1e3 * runs[name].seconds for runs in table]
         proved = sum(not runs[name].unproved for runs in table)
         line = f"{name}: {proved} of {len(table)} proved, median {statistics.median(times):.2f} ms"

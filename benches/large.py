@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 import cglseq
-from common import peak_megabytes
+from common import lkh_tour, peak_megabytes
 
 
 def own(path: Path, seconds: float) -> str:
@@ -48,20 +48,10 @@ def tour_matrix(costs: np.ndarray) -> np.ndarray:
 
 
 def lkh_order(costs: np.ndarray, seconds: float, tuning: str = "") -> list[int]:
-    """elkai's public call has no time limit and may take many minutes, so this calls its core.
-
-    LKH's clock leaves out its preprocessing.
-    """
-    from elkai import _elkai
-
-    weights = tour_matrix(costs)
-    header = f"TYPE: ATSP\nDIMENSION: {len(weights)}\nEDGE_WEIGHT_TYPE: EXPLICIT\n"
-    rows = "\n".join(" ".join(map(str, row)) for row in weights.tolist())
-    problem = f"{header}EDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n{rows}\n"
-    settings = f"RUNS = 1\nMAX_TRIALS = 1000000\nTIME_LIMIT = {seconds}\nPROBLEM_FILE = :stdin:\n"
-    tour = _elkai.solve_problem(tuning + settings, problem)
-    depot = tour.index(1)
-    return [node - 2 for node in tour[depot + 1 :] + tour[:depot]]
+    settings = f"{tuning}MAX_TRIALS = 1000000\nTIME_LIMIT = {seconds}\n"
+    tour = lkh_tour(tour_matrix(costs), "ATSP", settings)
+    depot = tour.index(0)
+    return [node - 1 for node in tour[depot + 1 :] + tour[:depot]]
 
 
 def pyvrp_order(costs: np.ndarray, seconds: float) -> list[int]:

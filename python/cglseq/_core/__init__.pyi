@@ -1,4 +1,15 @@
-from . import campaigns, casting, constrained, control, feasibility, jobshop, lp, published, sequencing, torpedo
+from . import (
+    campaigns,
+    casting,
+    constrained,
+    control,
+    feasibility,
+    jobshop,
+    lp,
+    published,
+    sequencing,
+    torpedo,
+)
 
 __all__ = [
     "__version__",

@@ -84,8 +84,19 @@ fn normalise(mut costs: PyReadwriteArray2<'_, f64>, largest: f64) -> PyResult<Op
     Ok(core::normalise_costs(costs.as_slice_mut()?, largest).err())
 }
 
+/// The same for a copy of `source`, which is written to `copy`.
+#[pyfunction]
+fn copy_normalised(
+    source: PyReadonlyArray2<'_, f64>,
+    mut copy: PyReadwriteArray2<'_, f64>,
+    largest: f64,
+) -> PyResult<Option<usize>> {
+    Ok(core::copy_normalised(source.as_slice()?, copy.as_slice_mut()?, largest).err())
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(normalise, module)?)?;
+    module.add_function(wrap_pyfunction!(copy_normalised, module)?)?;
     module.add_class::<Outcome>()
 }

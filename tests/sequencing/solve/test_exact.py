@@ -137,3 +137,13 @@ def test_tsplib_optima(public_data):
     for row in rows:
         costs = cglseq.read(public_data / f"atsp/{row['instance']}.atsp").costs
         assert_proves(*shuffled(rng, costs), 0, int(row["optimum"]), closed=True)
+
+
+def test_a_matrix_copied_by_several_threads_is_checked_whole():
+    costs = np.ones((1600, 1600))
+    costs[1599, 3] = -1
+    checked = cglseq.Instance(costs).costs
+    assert np.argwhere(np.isinf(checked) != np.eye(1600, dtype=bool)).tolist() == [[1599, 3]]
+    costs[1500, 1] = costs[700, 2] = -2
+    with pytest.raises(cglseq.InputError, match="row 700, column 2"):
+        cglseq.Instance(costs)

@@ -69,8 +69,12 @@ def _is_bare(costs: object) -> bool:
 def _checked_copy(source: NDArray[Any], labels: Sequence[str] | None) -> Matrix:
     if source.dtype.kind not in "biuf":
         source = _from_cells(source, labels)
-    matrix = np.array(source, dtype=np.float64, order="C")
-    bad = sequencing.normalise(matrix, MAX_COST)
+    if source.dtype == np.float64 and source.flags.c_contiguous and source.flags.aligned:
+        matrix = np.empty(source.shape)
+        bad = sequencing.copy_normalised(source, matrix, MAX_COST)
+    else:
+        matrix = np.array(source, dtype=np.float64, order="C")
+        bad = sequencing.normalise(matrix, MAX_COST)
     if bad is not None:
         row, column = divmod(bad, len(matrix))
         value = matrix[row, column]

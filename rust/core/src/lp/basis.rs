@@ -12,7 +12,7 @@ pub(super) struct Slot {
     pub weight: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Point {
     pub basis: Vec<u32>,
     pub slots: Vec<Slot>,

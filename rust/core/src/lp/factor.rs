@@ -13,7 +13,7 @@ const SMALLEST_PIVOT: f64 = 1e-9;
 const MAX_UPDATES: usize = 100;
 
 /// The factors as elimination produces them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Elimination {
     lower: Triangle,
     /// Until the end, its operations lead to candidate columns instead of rows.
@@ -49,7 +49,7 @@ impl Elimination {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Factor {
     done: Elimination,
     lower_transposed: Triangle,

@@ -19,6 +19,7 @@ use pivot::Scratch;
 use sparse::Sparse;
 
 use crate::control::Control;
+use crate::profile::Phase;
 
 const NONE: u32 = u32::MAX;
 /// Smaller values are rounding noise.
@@ -44,7 +45,7 @@ pub enum Status {
 }
 
 /// A linear programme, to be minimised, with its current basis.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Simplex {
     cost: Vec<f64>,
     lower: Vec<f64>,
@@ -126,6 +127,12 @@ impl Simplex {
         activity
     }
 
+    /// Gives a row coefficients in columns that were added since the last solve without any there.
+    pub fn extend_row(&mut self, row: Variable, entries: impl Iterator<Item = (Variable, f64)>) {
+        let entries = entries.map(|(column, value)| (column as u32, value));
+        self.rows[self.row_of[row] as usize].extend(entries);
+    }
+
     /// Starts from as many of these variables as are independent.
     pub fn suggest_basis(&mut self, variables: impl IntoIterator<Item = Variable>) {
         self.point.basis.clear();
@@ -181,6 +188,7 @@ impl Simplex {
     /// Optimises from the current basis, for at most `max_pivots`.
     pub fn solve(&mut self, cutoff: f64, max_pivots: usize, control: &Control) -> Status {
         const WORK_BETWEEN_CLOCK_READINGS: u64 = 50_000;
+        let timer = control.time(Phase::Simplex);
         self.prepare();
         let mut next_reading = self.work + WORK_BETWEEN_CLOCK_READINGS;
         for _ in 0..max_pivots {
@@ -191,6 +199,7 @@ impl Simplex {
             if let Some(status) = self.iterate(cutoff) {
                 return status;
             }
+            timer.count(1);
             if self.work > next_reading {
                 next_reading = self.work + WORK_BETWEEN_CLOCK_READINGS;
                 if control.should_stop() {

@@ -8,7 +8,7 @@ const STABILITY: f64 = 0.1;
 const BUCKETS: usize = 32;
 
 /// Lines by their length. A line is filed again whenever its length changes.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct ByLength([Vec<u32>; BUCKETS]);
 
 impl ByLength {
@@ -32,7 +32,7 @@ impl ByLength {
 }
 
 /// Working storage, kept between factorisations. All lines are empty between them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Nucleus {
     columns: Vec<Vec<Entry>>,
     rows: Vec<Vec<u32>>,

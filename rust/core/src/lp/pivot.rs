@@ -17,7 +17,7 @@ struct Breakpoint {
     slack: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Scratch {
     pub inverse_row: Vec<f64>,
     pub ray_sign: f64,

@@ -2,7 +2,7 @@
 
 use super::Entry;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Sparse {
     starts: Vec<u32>,
     entries: Vec<Entry>,

@@ -16,7 +16,7 @@ pub(super) struct Operation {
     pub factor: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Triangle {
     /// Those with the same `from` stand together.
     pub operations: Vec<Operation>,

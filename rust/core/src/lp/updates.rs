@@ -12,7 +12,7 @@ struct Eta {
     inverse_pivot: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Updates {
     etas: Vec<Eta>,
     entries: Vec<Entry>,

@@ -1,6 +1,6 @@
 //! The best tour so far, shared by the searches that run side by side.
 
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::local::Guide;
 use super::model::Model;
@@ -13,14 +13,13 @@ struct State {
     history: Vec<HistoryEntry>,
     iterations: u64,
     lower_bound: Option<f64>,
+    guide: Option<Arc<Guide>>,
 }
 
 pub(super) struct Incumbent<'a> {
     model: &'a Model,
     control: &'a Control<'a>,
     state: Mutex<State>,
-    /// Set once the exact solver has solved its root.
-    pub guide: OnceLock<Guide>,
 }
 
 impl<'a> Incumbent<'a> {
@@ -32,12 +31,12 @@ impl<'a> Incumbent<'a> {
             history: Vec::new(),
             iterations: 0,
             lower_bound: None,
+            guide: None,
         };
         let incumbent = Self {
             model,
             control,
             state: Mutex::new(state),
-            guide: OnceLock::new(),
         };
         incumbent.record(&mut incumbent.state());
         incumbent
@@ -49,6 +48,19 @@ impl<'a> Incumbent<'a> {
 
     pub fn score(&self) -> Score {
         self.state().score
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.model.node_count()
+    }
+
+    /// The latest advice of the exact solver to the heuristics.
+    pub fn guide(&self) -> Option<Arc<Guide>> {
+        self.state().guide.clone()
+    }
+
+    pub fn set_guide(&self, guide: Guide) {
+        self.state().guide = Some(Arc::new(guide));
     }
 
     pub fn tour(&self) -> Vec<usize> {

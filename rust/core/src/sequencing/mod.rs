@@ -15,4 +15,4 @@ pub mod published;
 mod twins;
 
 pub use outcome::{HistoryEntry, Outcome};
-pub use problem::{Problem, Score, normalise_costs};
+pub use problem::{Problem, Score, copy_normalised, normalise_costs};

@@ -62,7 +62,12 @@ pub(super) fn open(
         .map(|&index| stage.network.arcs[index].ends());
     let mut search = Search::new(&model, Candidates::new(&model, promising), seed);
     search.polish(
-        &patching::tour_of_flows(&model, &stage.assignment.flows, control),
+        &patching::tour_of_flows(
+            &model,
+            &stage.assignment.flows,
+            Some(search.candidates()),
+            control,
+        ),
         &incumbent,
         control,
     );

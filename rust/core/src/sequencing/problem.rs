@@ -1,5 +1,10 @@
 //! The input of every sequencing method, and the order in which sequences are ranked.
 
+use std::sync::{Mutex, PoisonError};
+use std::thread::available_parallelism;
+
+use crate::control::Control;
+
 /// Quality of a sequence. Smaller is better, and violations count before cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Score {
@@ -9,27 +14,65 @@ pub struct Score {
     pub cost: f64,
 }
 
+/// A thread copies this many cells at a time. A smaller matrix is not worth a second thread.
+const CELLS_PER_BATCH: usize = 1 << 20;
+/// More threads would only wait for the memory.
+const MOST_COPYING_THREADS: usize = 4;
+
 /// Puts a square matrix into the form that [`Problem::new`] takes: -1, NaN and the diagonal become
 /// infinite. Stops at the first other cost that is negative or above `largest`, and gives its index.
 pub fn normalise_costs(costs: &mut [f64], largest: f64) -> Result<(), usize> {
     let size = costs.len().isqrt();
-    let is_bad = |cost: f64| (cost < 0.0) | ((cost > largest) & (cost != f64::INFINITY));
-    for (index, row) in costs.chunks_mut(size.max(1)).enumerate() {
-        row[index] = f64::INFINITY;
-        let mut any_bad = false;
-        for cost in row.iter_mut() {
-            *cost = if (*cost == -1.0) | cost.is_nan() {
-                f64::INFINITY
-            } else {
-                *cost
-            };
-            any_bad |= is_bad(*cost);
+    let mut rows = costs.chunks_mut(size.max(1)).enumerate();
+    rows.try_for_each(|(index, row)| normalise_row(row, index, largest))
+}
+
+/// The same for a copy. Each row is checked while it is in the cache, and a large matrix is shared
+/// among threads, as most of the time goes into the first touch of the copy's memory.
+pub fn copy_normalised(source: &[f64], copy: &mut [f64], largest: f64) -> Result<(), usize> {
+    let size = source.len().isqrt().max(1);
+    let cells = CELLS_PER_BATCH.div_ceil(size) * size;
+    let batches = Mutex::new(source.chunks(cells).zip(copy.chunks_mut(cells)).enumerate());
+    let next_batch = || {
+        batches
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .next()
+    };
+    let copy_batches = |_| {
+        while let Some((batch, (source, copy))) = next_batch() {
+            let rows = source.chunks(size).zip(copy.chunks_mut(size));
+            for (index, (source, row)) in (batch * cells / size..).zip(rows) {
+                row.copy_from_slice(source);
+                normalise_row(row, index, largest)?;
+            }
         }
-        if any_bad {
-            return Err(index * size + row.iter().take_while(|&&cost| !is_bad(cost)).count());
-        }
+        Ok(())
+    };
+    if source.len() <= 2 * cells {
+        return copy_batches(0);
     }
-    Ok(())
+    let threads = available_parallelism().map_or(1, |cores| cores.get().min(MOST_COPYING_THREADS));
+    let outcomes = Control::unlimited().run_workers(threads, copy_batches);
+    (outcomes.into_iter().filter_map(Result::err).min()).map_or(Ok(()), Err)
+}
+
+fn normalise_row(row: &mut [f64], index: usize, largest: f64) -> Result<(), usize> {
+    let is_bad = |cost: f64| (cost < 0.0) | ((cost > largest) & (cost != f64::INFINITY));
+    row[index] = f64::INFINITY;
+    let mut any_bad = false;
+    for cost in row.iter_mut() {
+        *cost = if (*cost == -1.0) | cost.is_nan() {
+            f64::INFINITY
+        } else {
+            *cost
+        };
+        any_bad |= is_bad(*cost);
+    }
+    match any_bad {
+        true => Err(index * row.len() + row.iter().take_while(|&&cost| !is_bad(cost)).count()),
+        false => Ok(()),
+    }
 }
 
 /// A cost matrix with its boundary coils.

@@ -1,18 +1,26 @@
 //! The exact sequencer: branch and cut on the many-visits model of the twin classes.
 
-mod block;
+mod ascent;
 mod branch_and_cut;
 mod branching;
+mod cut;
+mod folding;
 mod prices;
 mod pricing;
 mod prover;
 mod relaxation;
 mod rounding;
+mod rows;
 mod separation;
 mod tree;
+mod vertex_set;
 
-pub(super) use prover::{LEAST_LOCAL_SHARE, Prover};
+use branch_and_cut::BranchAndCut;
+pub(super) use branch_and_cut::{Context, Crew};
+pub(super) use prover::Prover;
 
+use super::local::Heuristics;
+use super::opening::Opening;
 use super::{Outcome, Problem, Score, opening};
 use crate::control::Control;
 
@@ -35,7 +43,49 @@ pub struct Options<'a> {
 pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Outcome {
     opening::open(problem, options.initial, options.seed, control, |opening| {
         let mut prover = Prover::new(opening, options);
-        prover.advance(u64::MAX, LEAST_LOCAL_SHARE, control);
+        prover.advance(u64::MAX, control);
         prover.outcome()
     })
+}
+
+/// For each coil, a bound on the cost of the sequences without violations that end with it. It is
+/// worked out no further than `reach` mean transitions above the best sequence at hand. None if no
+/// sequence without violations is at hand, or `control` stops the work.
+pub(super) fn ending_bounds(
+    problem: &Problem,
+    options: &Options,
+    reach: f64,
+    control: &Control,
+) -> Option<Vec<f64>> {
+    let mut bounds = None;
+    opening::open(problem, options.initial, options.seed, control, |opening| {
+        let Opening {
+            model,
+            incumbent,
+            stage,
+            search,
+        } = opening;
+        let best = incumbent.score();
+        if best.violations == 0 && stage.is_open() {
+            let local = Heuristics::new(model, search, options.seed, 0);
+            let mut context = Context {
+                model,
+                incumbent,
+                local,
+            };
+            let enough = best.cost * (1.0 + reach / model.node_count() as f64);
+            let search = BranchAndCut::new(stage, None, &context);
+            bounds = search
+                .ending_bounds(enough, &mut context, control)
+                .map(|of_class| {
+                    let mut of_coil = vec![0.0; problem.size()];
+                    for node in 1..model.node_count() {
+                        of_coil[model.coil_of(node)] = of_class[model.class_of(node)];
+                    }
+                    of_coil
+                });
+        }
+        Outcome::default()
+    });
+    bounds
 }

@@ -2,13 +2,15 @@
 
 use super::prices::Prices;
 use super::relaxation::{Relaxation, Role};
+use super::rows::Form;
 use crate::control::Control;
 use crate::lp::Variable;
-use crate::sequencing::model::network::{ARCS_PER_BATCH, Arc, Network};
+use crate::sequencing::model::network::{ARCS_PER_BATCH, Arc};
 use crate::sequencing::model::shortlist::Shortlist;
 
 /// While the multipliers' sizes sum to less, no reduced cost overflows.
-const MAX_PRICE_SUM: f64 = (1_u64 << 62) as f64;
+const MAX_PRICE_SUM: f64 = (1_u64 << 61) as f64;
+/// A ray has no scale of its own. This one keeps twelve digits and cannot overflow.
 const RAY_UNITS: f64 = (1_u64 << 40) as f64;
 
 pub(super) struct Appraisal {
@@ -44,7 +46,7 @@ impl Relaxation {
     }
 
     fn rows(&self) -> impl Iterator<Item = Variable> {
-        (0..2 * self.network.vertex_count()).chain(self.blocks().map(|(row, _)| row))
+        (0..self.degree_rows()).chain(self.cuts().map(|(row, _)| row))
     }
 
     /// Returns the rows' share of the bound.
@@ -59,24 +61,47 @@ impl Relaxation {
             .collect();
         priced.retain(|(_, price)| price.abs() >= 0.5);
         let vertices = self.network.vertex_count();
-        let (degrees, blocks) =
-            priced.split_at(priced.partition_point(|&(row, _)| row < 2 * vertices));
-        let largest = degrees
-            .iter()
-            .fold(0.0, |most, (_, price)| price.abs().max(most));
-        if 2.0 * largest + blocks.iter().map(|(_, price)| price.abs()).sum::<f64>() > MAX_PRICE_SUM
-        {
+        let (mut sets, mut sum, mut largest) = (0, 0.0, 0.0_f64);
+        for &(row, price) in &priced {
+            match &self.items[row].role {
+                Role::Cut(row) => {
+                    let count = row.cut.sets().len() + usize::from(row.cut.way().is_some());
+                    sets += count;
+                    sum += price.abs() * count as f64;
+                }
+                _ => largest = largest.max(price.abs()),
+            }
+        }
+        if largest + sum > MAX_PRICE_SUM {
             self.prices.reset(vertices, 0, cost_weight);
             return 0;
         }
-        self.prices.reset(vertices, blocks.len(), cost_weight);
-        let mut total = 0;
+        self.prices.reset(vertices, sets, cost_weight);
+        let (mut total, is_undirected) = (0, self.is_undirected);
         for (row, price) in priced {
-            let price = (price + 0.5_f64.copysign(price)) as i64;
+            // Even, since an edge's two ends each take half.
+            let half = (price / 2.0 + 0.5_f64.copysign(price)) as i64;
+            let (price, prices) = (2 * half, &mut self.prices);
             match &self.items[row].role {
-                Role::Leaving(vertex) => self.prices.leaving[*vertex] = price,
-                Role::Entering(vertex) => self.prices.entering[*vertex] = price,
-                Role::Block(block) => self.prices.add_block(block, price),
+                Role::Degree if is_undirected => {
+                    prices.leaving[row] += price;
+                    prices.entering[row] += price;
+                }
+                Role::Degree if row % 2 == 0 => prices.leaving[row / 2] += price,
+                Role::Degree => prices.entering[row / 2] += price,
+                Role::Cut(row) => {
+                    for (set, &form) in row.cut.sets().iter().zip(&row.forms) {
+                        prices.add_set(set, price);
+                        row.cut
+                            .way()
+                            .inspect(|&way| prices.add_crossings(set, way, price));
+                        // The flow out of a set is that out of its vertices less that inside.
+                        for vertex in set.iter().take_while(|_| form == Form::Leaving) {
+                            prices.leaving[vertex] -= if is_undirected { half } else { price };
+                            prices.entering[vertex] -= if is_undirected { half } else { 0 };
+                        }
+                    }
+                }
                 Role::Arc(_) => unreachable!("an arc is no row"),
             }
             total += self.least_product(row, price);
@@ -99,8 +124,10 @@ impl Relaxation {
                 return None;
             }
             for (index, arc) in (batch * ARCS_PER_BATCH..).zip(arcs) {
-                let reduced = self.prices.reduced_cost(arc);
-                if reduced < 0 && !arc.in_core {
+                if self.prices.floor(arc) < 0
+                    && !arc.in_core
+                    && let reduced @ ..0 = self.prices.reduced_cost(arc)
+                {
                     bound += i128::from(reduced) * i128::from(arc.capacity);
                     if reduced < -noise {
                         let new = || Shortlist::of_newcomers(self.network.vertex_count());
@@ -122,7 +149,7 @@ impl Relaxation {
         self.network.arcs.retain(|arc| {
             seen += 1;
             stopped = stopped || (seen % ARCS_PER_BATCH == 0 && control.should_stop());
-            stopped || prices.reduced_cost(arc) <= slack
+            stopped || (prices.floor(arc) <= slack && prices.reduced_cost(arc) <= slack)
         });
         for item in &mut self.items {
             if let Role::Arc(arc) = &item.role
@@ -133,36 +160,29 @@ impl Relaxation {
         }
     }
 
-    /// The arcs that are cheapest at the current prices, each charged its reduced cost and one
-    /// `unit` for the flow that it lacks. None if `control` stops it.
-    pub fn cheapest_arcs(&self, control: &Control) -> Option<Network> {
-        let mut shortlist = Shortlist::of_candidates(self.network.vertex_count());
+    /// The arcs that are cheapest at the current prices, at their reduced costs. None if `control`
+    /// stops it.
+    pub fn cheapest_arcs(&self, control: &Control) -> Option<Vec<Arc>> {
+        let vertices = self.network.vertex_count();
+        let mut shortlist = Shortlist::of_candidates(vertices).undirected_if(self.is_undirected);
         for (index, arc) in self.network.arcs.iter().enumerate() {
-            shortlist.offer(index, arc, self.prices.reduced_cost(arc));
+            if shortlist.may_take(arc, self.prices.floor(arc)) {
+                shortlist.offer(index, arc, self.prices.reduced_cost(arc));
+            }
             if index % ARCS_PER_BATCH == ARCS_PER_BATCH - 1 && control.should_stop() {
                 return None;
             }
         }
-        let at_reduced_cost = |index: usize| {
-            let arc = self.network.arcs[index];
-            let column = self.columns_from[usize::from(arc.tail)]
-                .iter()
-                .find(|entry| entry.1 == u32::from(arc.head));
-            let flow = column.map_or(0.0, |entry| self.lp.value(entry.0 as usize));
-            let reduced = (self.prices.reduced_cost(&arc) as f64 / self.unit).clamp(0.0, 100.0);
-            Arc {
-                cost: ((reduced + 1.0 - flow.min(1.0)) * self.unit) as i64,
-                ..arc
-            }
+        let at_reduced_cost = |index: usize| Arc {
+            cost: self.prices.reduced_cost(&self.network.arcs[index]),
+            ..self.network.arcs[index]
         };
-        let arcs = shortlist
-            .indices()
-            .into_iter()
-            .map(at_reduced_cost)
-            .collect();
-        Some(Network {
-            visits: self.network.visits.clone(),
-            arcs,
-        })
+        Some(
+            shortlist
+                .indices()
+                .into_iter()
+                .map(at_reduced_cost)
+                .collect(),
+        )
     }
 }

@@ -1,18 +1,19 @@
 //! Proves the fewest violations, then the lowest cost, in slices of work.
 
 use super::Options;
-use super::branch_and_cut::{BranchAndCut, Context};
+use super::ascent::Ascent;
+use super::branch_and_cut::{BranchAndCut, Context, Crew};
 use crate::control::Control;
-use crate::sequencing::local::Heuristics;
+use crate::sequencing::local::{Heuristics, Pace};
+use crate::sequencing::model::arcs_of;
 use crate::sequencing::model::stage::Stage;
 use crate::sequencing::opening::Opening;
 use crate::sequencing::{Outcome, Score};
 
 /// Work between two changes from the proof to the heuristics and back.
 const SLICE: u64 = 2_000_000;
-const SHORTEST_TURN: u64 = 100_000;
-/// The heuristics' work, as a share of the proof's, while the proof may be near.
-pub(in crate::sequencing) const LEAST_LOCAL_SHARE: f64 = 0.1;
+/// From this size on, the simplex takes seconds to reach the bound that the ascent gives at once.
+const LEAST_CLASSES_TO_ASCEND: usize = 1500;
 
 pub(in crate::sequencing) struct Prover<'a> {
     context: Context<'a>,
@@ -24,13 +25,16 @@ pub(in crate::sequencing) struct Prover<'a> {
     /// Numbers of violations ruled out by a search. The more, the further the next one leaps.
     refutations: u32,
     first_stage: Option<Stage>,
+    /// Works on the first stage before the search begins.
+    ascent: Option<Ascent>,
     search: Option<BranchAndCut>,
+    /// The threads that help with the tree, if any.
+    pub crew: Option<&'a Crew>,
     nodes: u64,
+    /// Nodes of the searches before the current one.
+    nodes_before: u64,
     work: u64,
-    /// Work that the local search has done in turns of its own.
-    local_work: u64,
-    /// Work that it has been granted.
-    local_credit: u64,
+    pace: Pace,
     optimal: bool,
     settled: bool,
 }
@@ -44,7 +48,20 @@ impl<'a> Prover<'a> {
             search,
         } = opening;
         let on_grain = |cost| model.grain.map_or(cost, |grain| grain.round_up(cost));
+        let ascent =
+            (model.class_count() >= LEAST_CLASSES_TO_ASCEND && stage.is_open()).then(|| {
+                let index_of =
+                    |(from, to)| stage.network.find(model.class_of(from), model.class_of(to));
+                let tour = arcs_of(&incumbent.tour()).filter_map(index_of).collect();
+                let cost = incumbent.score().cost.min(stage.scale.reference);
+                Ascent::new(
+                    &stage,
+                    tour,
+                    stage.scale.units(cost).max(1) as f64 / model.node_count() as f64,
+                )
+            });
         Self {
+            ascent,
             context: Context {
                 model,
                 incumbent,
@@ -60,42 +77,36 @@ impl<'a> Prover<'a> {
             refutations: 0,
             first_stage: Some(stage),
             search: None,
+            crew: None,
             nodes: 0,
+            nodes_before: 0,
             work: 0,
-            local_work: 0,
-            local_credit: 0,
+            pace: Pace::default(),
             optimal: false,
             settled: false,
         }
     }
 
-    /// Does about `work`, not counting the heuristics' turns. Once the root is solved, those get
-    /// `local_share` as much again. False once there is nothing more to do.
-    pub fn advance(&mut self, work: u64, local_share: f64, control: &Control) -> bool {
+    /// Does about `work`, not counting the heuristics' turns. False once there is nothing more to do.
+    pub fn advance(&mut self, work: u64, control: &Control) -> bool {
         let goal = self.work.saturating_add(work);
         while !self.settled && self.nodes < self.max_nodes && !control.should_stop() {
             if self.work >= goal {
                 return true;
             }
-            let floor = self.floor();
-            let Context {
-                incumbent, local, ..
-            } = &mut self.context;
-            let incumbent = *incumbent;
-            let owed = self.local_credit.saturating_sub(self.local_work);
-            if owed > SHORTEST_TURN && incumbent.score() > floor {
-                let before = local.work();
-                local.run(owed.min(SLICE), incumbent, control);
-                self.local_work += local.work() - before;
+            let incumbent = self.context.incumbent;
+            if self.pace.is_due() && incumbent.score() > self.floor() {
+                if let Some(search) = self.search.as_mut().filter(|_| self.crew.is_some()) {
+                    search.pause();
+                }
+                (self.pace).pay(SLICE, &mut self.context.local, incumbent, control);
             } else {
                 let before = self.work;
                 self.step(control);
-                let share = if incumbent.guide.get().is_some() {
-                    local_share
-                } else {
-                    LEAST_LOCAL_SHARE
-                };
-                self.local_credit += ((self.work - before) as f64 * share) as u64;
+                // While the root is solved, the other threads run the heuristics.
+                if self.crew.is_none() || incumbent.guide().is_some() {
+                    self.pace.earn(self.work - before, incumbent);
+                }
             }
             incumbent.report(self.nodes, self.proved_cost());
         }
@@ -118,6 +129,18 @@ impl<'a> Prover<'a> {
         if self.settled {
             return;
         }
+        if let (Some(ascent), Some(stage)) = (&mut self.ascent, &mut self.first_stage) {
+            self.work += ascent.climb(stage, control);
+            stage.bound = ascent.bound;
+            self.lower_bound = stage.scale.lower_bound(ascent.bound);
+            if let Some(ascent) = self.ascent.take_if(|ascent| ascent.is_finished) {
+                let Context {
+                    model, incumbent, ..
+                } = self.context;
+                incumbent.set_guide(ascent.guide(model));
+            }
+            return;
+        }
         if !self
             .search
             .as_ref()
@@ -128,10 +151,11 @@ impl<'a> Prover<'a> {
         let Some(search) = &mut self.search else {
             return;
         };
-        let (work, nodes) = (search.work(), search.nodes);
+        let (work, nodes) = (search.work(), self.nodes_before);
         let is_open = search.step(work + SLICE, &mut self.context, control);
         self.work += search.work() - work;
-        self.nodes += search.nodes - nodes;
+        self.nodes = nodes + search.nodes();
+        self.crew.inspect(|crew| crew.invite(search));
         if search.breaks == self.min_violations {
             self.lower_bound = self.lower_bound.max(search.lower_bound());
         }
@@ -160,7 +184,7 @@ impl<'a> Prover<'a> {
 
     fn start_search(&mut self, best: Score, control: &Control) {
         let model = self.context.model;
-        self.search = None;
+        (self.search, self.nodes_before) = (None, self.nodes);
         let leap = (1_usize << self.refutations.min(16)) / 4;
         let most = best
             .violations

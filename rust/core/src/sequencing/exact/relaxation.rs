@@ -1,8 +1,12 @@
 //! The many-visits model as a linear programme over a core of the arcs.
 
-use super::block::{Block, VertexSet};
-use super::branching::Record;
+use std::collections::HashMap;
+
+use super::cut::SharedCut;
+use super::folding::Folding;
 use super::prices::Prices;
+use super::rows::Row;
+use super::separation::Edge;
 use crate::lp::{Simplex, Variable, retain_marked};
 use crate::sequencing::model::network::{Arc, Network};
 use crate::sequencing::model::stage::Stage;
@@ -10,44 +14,54 @@ use crate::sequencing::model::stage::Stage;
 /// Solves after which an idle cut, or an idle arc, leaves the programme.
 const MAX_IDLE_CUT: u32 = 5;
 const MAX_IDLE_ARC: u32 = 40;
+/// Balance cuts are few, and each takes a round of its own to find again.
+const MAX_IDLE_BALANCE_CUT: u32 = 20;
+/// Removing costs a new factorisation, so it waits for one in this many rows, or variables, to idle.
+const ROWS_PER_IDLE_CUT: usize = 16;
+const VARIABLES_PER_IDLE_ONE: usize = 8;
 /// The simplex must be able to tell perturbed costs apart.
 const TOLERANCE_PER_PERTURBATION: f64 = 1e-3;
+/// Smaller flows are rounding noise.
+const LEAST_FLOW: f64 = 1e-7;
 
 /// Inclusive bounds on a variable.
 pub(super) type Range = (i32, i32);
 
 /// What a variable of the programme stands for.
+#[derive(Clone)]
 pub(super) enum Role {
-    Leaving(usize),
-    Entering(usize),
+    Degree,
     Arc(Arc),
-    Block(Block),
+    Cut(Row),
 }
 
+#[derive(Clone)]
 pub(super) struct Item {
     pub role: Role,
     /// The bounds that hold in every node of the tree.
     pub range: Range,
     /// Solves in a row in which it has played no part.
     pub idle: u32,
-    /// The lasting name of a variable that has been branched on. Such a variable is never removed.
-    pub subject: Option<usize>,
-    pub record: Record,
+    /// Whether it is never to be removed.
+    pub is_pinned: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Relaxation {
     pub lp: Simplex,
-    /// One for each variable. The two rows of vertex `v` are `2v` and `2v + 1`.
+    /// One for each variable. The rows that leave and enter vertex `v` are `2v` and `2v + 1`.
     pub items: Vec<Item>,
+    /// Whether the network is folded. Vertex `v` then has the one row `v` for all its arcs, and
+    /// balance cuts see to it that the one-way arcs agree on a direction.
+    pub is_undirected: bool,
     /// Every arc that may still be of use. Costs are reduced by the assignment's potentials.
     pub network: Network,
     /// What every tour costs beyond those reduced costs.
     pub offset: i128,
     /// Integer units in one unit of the programme's costs.
     pub unit: f64,
-    /// The variable of each subject.
-    pub subjects: Vec<Variable>,
-    /// For each tail, its columns with their heads.
+    pub row_of: HashMap<SharedCut, Variable>,
+    /// For each tail, its columns with their heads. An undirected one is listed at both ends.
     pub columns_from: Vec<Vec<(u32, u32)>>,
     pub prices: Prices,
     /// Costs are lowered by up to this, at random, so that the simplex meets few ties.
@@ -56,41 +70,45 @@ pub(super) struct Relaxation {
 
 impl Relaxation {
     /// Starts from the stage's assignment, with `unit` about the cost of an arc in a good tour.
-    pub fn new(stage: Stage, unit: f64, perturbation: f64) -> Self {
-        let Stage {
-            mut network,
-            assignment,
-            promising,
-            ..
-        } = stage;
-        for arc in &mut network.arcs {
-            arc.cost = assignment.reduced_cost(arc);
-        }
+    pub fn new(mut stage: Stage, folding: Option<Folding>, unit: f64, perturbation: f64) -> Self {
+        let mut promising = std::mem::take(&mut stage.promising);
+        let flows = stage.assignment.flows.iter();
+        let mut used: Vec<usize> = flows
+            .filter_map(|flow| stage.network.find(flow.tail, flow.head))
+            .collect();
+        let offset = if let Some(folding) = &folding {
+            promising.append(&mut used);
+            folding.apply(&mut stage, &mut promising)
+        } else {
+            for arc in &mut stage.network.arcs {
+                arc.cost = stage.assignment.reduced_cost(arc);
+            }
+            stage.assignment.offset(&stage.network.visits)
+        };
+        let (network, is_undirected) = (stage.network, folding.is_some());
         let vertices = network.vertex_count();
         let mut relaxation = Self {
             lp: Simplex::new(perturbation * TOLERANCE_PER_PERTURBATION),
             items: Vec::with_capacity(4 * vertices + promising.len()),
-            offset: assignment.offset(&network.visits),
+            is_undirected,
+            offset,
             network,
             unit,
-            subjects: Vec::new(),
+            row_of: HashMap::new(),
             columns_from: (0..vertices).map(|_| Vec::with_capacity(16)).collect(),
             prices: Prices::default(),
             perturbation,
         };
-        for vertex in 0..vertices {
-            let visits = relaxation.network.visits[vertex] as i32;
-            for role in [Role::Leaving(vertex), Role::Entering(vertex)] {
-                relaxation.lp.add_row(bounds_of((visits, visits)), []);
-                relaxation.push_item(role, (visits, visits));
-            }
+        for row in 0..relaxation.degree_rows() {
+            let visits = &relaxation.network.visits;
+            let ends = if is_undirected {
+                2 * visits[row]
+            } else {
+                visits[row / 2]
+            } as i32;
+            relaxation.lp.add_row(bounds_of((ends, ends)), []);
+            relaxation.push_item(Role::Degree, (ends, ends));
         }
-        let network = &relaxation.network;
-        let used: Vec<usize> = assignment
-            .flows
-            .iter()
-            .filter_map(|flow| network.find(flow.tail, flow.head))
-            .collect();
         relaxation.add_arcs(&used);
         let items = relaxation.items.iter().enumerate();
         let free_arcs =
@@ -102,17 +120,20 @@ impl Relaxation {
         relaxation
     }
 
-    fn push_item(&mut self, role: Role, range: Range) {
+    pub fn degree_rows(&self) -> usize {
+        self.network.vertex_count() * if self.is_undirected { 1 } else { 2 }
+    }
+
+    pub fn push_item(&mut self, role: Role, range: Range) {
         self.items.push(Item {
             role,
             range,
             idle: 0,
-            subject: None,
-            record: Record::default(),
+            is_pinned: false,
         });
     }
 
-    fn programme_cost(&self, arc: &Arc) -> f64 {
+    pub fn programme_cost(&self, arc: &Arc) -> f64 {
         let key = u64::from(arc.tail) << 16 | u64::from(arc.head);
         let noise = crate::random::Rng::with_seed(key).f64();
         arc.cost as f64 / self.unit - self.perturbation * (0.1 + 0.9 * noise)
@@ -134,27 +155,19 @@ impl Relaxation {
         (i128::from(units) - self.offset) as f64 / self.unit
     }
 
-    /// Brings these arcs of the network into the core.
-    pub fn add_arcs(&mut self, indices: &[usize]) {
-        let blocks: Vec<Variable> = self.blocks().map(|(variable, _)| variable).collect();
-        for &index in indices {
-            if std::mem::replace(&mut self.network.arcs[index].in_core, true) {
-                continue;
-            }
-            let arc = self.network.arcs[index];
-            let ((tail, head), range) = (arc.ends(), (0, i32::from(arc.capacity)));
-            let holds_it = |&row: &Variable| matches!(&self.items[row].role, Role::Block(block) if block.contains((tail, head)));
-            let rows = [2 * tail, 2 * head + 1]
-                .into_iter()
-                .chain(blocks.iter().copied().filter(holds_it));
-            let column = self.lp.add_column(
-                self.programme_cost(&arc),
-                bounds_of(range),
-                rows.map(|row| (row, 1.0)),
-            );
-            self.columns_from[tail].push((column as u32, head as u32));
-            self.push_item(Role::Arc(arc), range);
+    pub fn list_column(&mut self, column: Variable, arc: &Arc) {
+        let (tail, head) = arc.ends();
+        self.columns_from[tail].push((column as u32, head as u32));
+        if self.is_undirected && tail != head {
+            self.columns_from[head].push((column as u32, tail as u32));
         }
+    }
+
+    pub fn column_of(&self, (tail, head): (usize, usize)) -> Option<Variable> {
+        let listed = (self.columns_from[tail].iter()).filter(|entry| entry.1 as usize == head);
+        listed.map(|entry| entry.0 as usize).find(|&column| {
+            matches!(self.items[column].role, Role::Arc(arc) if arc.ends() == (tail, head))
+        })
     }
 
     pub fn arcs(&self) -> impl Iterator<Item = (Variable, &Arc)> {
@@ -167,90 +180,43 @@ impl Relaxation {
             })
     }
 
-    pub fn blocks(&self) -> impl Iterator<Item = (Variable, &Block)> {
+    pub fn cuts(&self) -> impl Iterator<Item = (Variable, &Row)> {
         self.items
             .iter()
             .enumerate()
             .filter_map(|(variable, item)| match &item.role {
-                Role::Block(block) => Some((variable, block)),
+                Role::Cut(row) => Some((variable, row)),
                 _ => None,
             })
     }
 
-    pub fn add_block(&mut self, block: Block, range: Range) -> Variable {
-        let columns = block.tails.iter().flat_map(|tail| &self.columns_from[tail]);
-        let inside = columns.filter(|&&(_, head)| block.heads.contains(head as usize));
-        let row = self.lp.add_row(
-            bounds_of(range),
-            inside.map(|&(column, _)| (column as usize, 1.0)),
-        );
-        self.push_item(Role::Block(block), range);
-        row
-    }
-
-    /// Requires an arc to leave `set`, in whichever equivalent form has the fewest entries.
-    pub fn add_subtour_cut(&mut self, set: VertexSet) {
-        let vertices = self.network.vertex_count();
-        let set = if 2 * set.len() > vertices {
-            set.complement(vertices)
-        } else {
-            set
-        };
-        let (mut visits, mut inside, mut all) = (0, 0, 0);
-        for tail in set.iter() {
-            let columns = &self.columns_from[tail];
-            visits += self.network.visits[tail] as i32;
-            inside += columns
-                .iter()
-                .filter(|&&(_, head)| set.contains(head as usize))
-                .count();
-            all += columns.len();
+    /// The arcs in use, with their flows: those that run one way, and the two-way edges.
+    pub fn flows(&self, value: impl Fn(Variable) -> f64) -> [Vec<Edge>; 2] {
+        let mut flows = [(); 2].map(|()| Vec::with_capacity(2 * self.network.vertex_count()));
+        for (variable, arc) in self.arcs() {
+            let ((tail, head), flow) = (arc.ends(), value(variable));
+            if flow > LEAST_FLOW {
+                flows[usize::from(arc.is_two_way)].push((tail, head, flow));
+            }
         }
-        if 2 * inside <= all {
-            self.add_block(
-                Block {
-                    tails: set.clone(),
-                    heads: set,
-                },
-                (0, visits - 1),
-            );
-        } else {
-            self.add_block(
-                Block {
-                    heads: set.complement(vertices),
-                    tails: set,
-                },
-                (1, visits),
-            );
-        }
-    }
-
-    /// The arcs in use, with their flows.
-    pub fn support(&self) -> Vec<(usize, usize, f64)> {
-        let flows = self
-            .arcs()
-            .map(|(variable, arc)| (arc.ends(), self.lp.value(variable)));
         flows
-            .filter(|flow| flow.1 > 1e-7)
-            .map(|((tail, head), flow)| (tail, head, flow))
-            .collect()
     }
 
-    /// The lasting name of a variable.
-    pub fn subject_of(&mut self, variable: Variable) -> usize {
-        *self.items[variable].subject.get_or_insert_with(|| {
-            self.subjects.push(variable);
-            self.subjects.len() - 1
-        })
-    }
-
-    /// Notes which cuts and arcs play no part in the current solution.
-    pub fn age(&mut self) {
+    /// Notes which cuts and arcs play no part in the current solution. Returns the combs that
+    /// play one for the first time.
+    pub fn age(&mut self) -> Vec<SharedCut> {
+        let mut proven = Vec::new();
         for (variable, item) in self.items.iter_mut().enumerate() {
-            let is_idle = match item.role {
-                Role::Block(_) => self.lp.is_basic(variable),
-                Role::Arc(_) => !self.lp.is_basic(variable) && self.lp.value(variable) == 0.0,
-                _ => false,
+            let is_basic = self.lp.is_basic(variable);
+            let is_idle = match &mut item.role {
+                Role::Cut(row) => {
+                    if !is_basic && !std::mem::replace(&mut row.has_served, true) {
+                        proven.extend(row.cut.is_comb().then(|| row.cut.clone()));
+                    }
+                    is_basic
+                }
+                Role::Arc(_) => !is_basic && self.lp.value(variable) == 0.0,
+                Role::Degree => false,
             };
             item.idle = if is_idle {
                 item.idle.saturating_add(1)
@@ -258,6 +224,7 @@ impl Relaxation {
                 0
             };
         }
+        proven
     }
 
     /// Removes cuts and arcs that have long been idle, once there are enough of them. The arcs
@@ -265,24 +232,31 @@ impl Relaxation {
     pub fn tidy(&mut self) {
         let is_needed = |(variable, item): (Variable, &Item)| {
             let basic = self.lp.is_basic(variable);
-            item.subject.is_some()
-                || match item.role {
-                    Role::Block(_) => item.idle < MAX_IDLE_CUT || !basic,
+            item.is_pinned
+                || self.lp.bounds(variable) != bounds_of(item.range)
+                || match &item.role {
+                    Role::Cut(row) => {
+                        let patience = match (row.has_served, row.cut.way()) {
+                            (false, _) => 1,
+                            (true, None) => MAX_IDLE_CUT,
+                            (true, Some(_)) => MAX_IDLE_BALANCE_CUT,
+                        };
+                        item.idle < patience || !basic
+                    }
                     Role::Arc(_) => {
                         basic
                             || self.lp.value(variable) != 0.0
                             || (item.idle < MAX_IDLE_ARC && item.range.1 > 0)
                     }
-                    _ => true,
+                    Role::Degree => true,
                 }
         };
         let keep: Vec<bool> = self.items.iter().enumerate().map(is_needed).collect();
-        let idle_cuts = self
-            .blocks()
-            .filter(|&(variable, _)| !keep[variable])
-            .count();
+        let idle_cuts = self.cuts().filter(|&(row, _)| !keep[row]).count();
         let idle = keep.iter().filter(|&&kept| !kept).count();
-        if 16 * idle_cuts < self.lp.row_count() && 8 * idle < self.items.len() {
+        if ROWS_PER_IDLE_CUT * idle_cuts < self.lp.row_count()
+            && VARIABLES_PER_IDLE_ONE * idle < self.items.len()
+        {
             return;
         }
         for (item, _) in self.items.iter().zip(&keep).filter(|(_, kept)| !**kept) {
@@ -295,14 +269,14 @@ impl Relaxation {
         self.lp.retain(&keep);
         retain_marked(&mut self.items, &keep);
         self.columns_from.iter_mut().for_each(Vec::clear);
-        for (variable, item) in self.items.iter().enumerate() {
-            if let Some(subject) = item.subject {
-                self.subjects[subject] = variable;
-            }
-            if let Role::Arc(arc) = item.role {
-                self.columns_from[usize::from(arc.tail)].push((variable as u32, arc.head.into()));
+        let mut renumbered = vec![0; keep.len()];
+        for (new, old) in (0..keep.len()).filter(|&old| keep[old]).enumerate() {
+            renumbered[old] = new;
+            if let Role::Arc(arc) = self.items[new].role {
+                self.list_column(new, &arc);
             }
         }
+        (self.row_of).retain(|_, row| keep[std::mem::replace(row, renumbered[*row])]);
     }
 }
 

@@ -4,6 +4,7 @@
 //! one such cycle taken from the second, and with the subtours that this makes patched together.
 
 use super::candidates::Candidates;
+use crate::random::Rng;
 use crate::sequencing::model::{DEPOT, Model, arcs_of};
 
 /// A tour as links.
@@ -16,7 +17,35 @@ pub(super) struct Member {
 }
 
 /// A node with its new successor, and the weight of that arc.
-pub(super) type Link = (u32, u32, f64);
+type Link = (u32, u32, f64);
+
+/// An arc that a child gives up, and one that it takes. Undirected, each has its lower end first.
+pub(super) type Exchange = [(u32, u32); 2];
+
+/// Makes the children of one pair of tours at a time.
+pub(super) trait Breeder: Send {
+    /// Finds the alternating cycles, in random order, and returns their number.
+    fn pair(&mut self, first: &Member, second: &Member, rng: &mut Rng) -> usize;
+
+    /// Works out the child of one cycle, and leaves the parents as they were. Returns the change in
+    /// weight, or None if no candidate arc joins some subtour to the rest.
+    fn child(
+        &mut self,
+        model: &Model,
+        candidates: &Candidates,
+        parents: (&mut Member, &Member),
+        index: usize,
+    ) -> Option<f64>;
+
+    /// How the last child differs from the first tour.
+    fn exchanges(&self) -> &[Exchange];
+
+    /// Turns the first tour into one of its children.
+    fn apply(&mut self, model: &Model, first: &mut Member, exchanges: &[Exchange]);
+
+    /// A repeatable measure of the effort so far, in roughly nanoseconds.
+    fn work(&self) -> u64;
+}
 
 impl Member {
     pub fn new(model: &Model, tour: &[usize]) -> Self {
@@ -34,7 +63,7 @@ impl Member {
 
     /// Returns the link that it replaces.
     #[inline]
-    pub fn link(&mut self, (from, to, weight): Link) -> Link {
+    fn link(&mut self, (from, to, weight): Link) -> Link {
         self.previous[to as usize] = from;
         let old_to = std::mem::replace(&mut self.next[from as usize], to);
         (
@@ -42,6 +71,10 @@ impl Member {
             old_to,
             std::mem::replace(&mut self.leaving[from as usize], weight),
         )
+    }
+
+    pub fn neighbours(&self, node: usize) -> [u32; 2] {
+        [self.previous[node], self.next[node]]
     }
 
     pub fn weight(&self) -> f64 {
@@ -60,11 +93,9 @@ pub(super) struct Crossover {
     /// Where each node stands in the first tour.
     position: Vec<u32>,
     /// One node of each alternating cycle.
-    pub cycles: Vec<u32>,
-    /// The child's links that differ from the first tour's.
-    pub changes: Vec<Link>,
-    /// A repeatable measure of the effort so far, in roughly nanoseconds.
-    pub work: u64,
+    cycles: Vec<u32>,
+    exchanges: Vec<Exchange>,
+    work: u64,
     marks: Vec<u64>,
     mark: u64,
     undo: Vec<Link>,
@@ -75,9 +106,8 @@ pub(super) struct Crossover {
     members: Vec<u32>,
 }
 
-impl Crossover {
-    /// Finds the alternating cycles.
-    pub fn pair(&mut self, first: &Member, second: &Member) {
+impl Breeder for Crossover {
+    fn pair(&mut self, first: &Member, second: &Member, rng: &mut Rng) -> usize {
         let size = first.next.len();
         self.position.resize(size, 0);
         self.marks.resize(size, 0);
@@ -96,18 +126,18 @@ impl Crossover {
             }
         }
         self.work += 10 * size as u64;
+        rng.shuffle(&mut self.cycles);
+        self.cycles.len()
     }
 
-    /// Leaves the child of one cycle in `changes`, and `first` as it was. Returns the change in
-    /// weight, or None if no candidate arc joins some subtour to the rest.
-    pub fn child(
+    fn child(
         &mut self,
         model: &Model,
         candidates: &Candidates,
-        first: &mut Member,
-        second: &Member,
-        origin: u32,
+        (first, second): (&mut Member, &Member),
+        index: usize,
     ) -> Option<f64> {
+        let origin = self.cycles[index];
         self.pieces.clear();
         let mut node = origin;
         while node != origin || self.pieces.is_empty() {
@@ -126,14 +156,14 @@ impl Crossover {
             (1..self.subtours.len()).all(|_| self.merge_smallest(model, candidates, first));
 
         self.mark += 1;
-        self.changes.clear();
+        self.exchanges.clear();
         let mut change = 0.0;
         for &(from, old_to, old_weight) in &self.undo {
             let (to, weight) = (first.next[from as usize], first.leaving[from as usize]);
             if std::mem::replace(&mut self.marks[from as usize], self.mark) != self.mark
                 && to != old_to
             {
-                self.changes.push((from, to, weight));
+                self.exchanges.push([(from, old_to), (from, to)]);
                 change += weight - old_weight;
             }
         }
@@ -144,6 +174,22 @@ impl Crossover {
         joined.then_some(change)
     }
 
+    fn exchanges(&self) -> &[Exchange] {
+        &self.exchanges
+    }
+
+    fn apply(&mut self, model: &Model, first: &mut Member, exchanges: &[Exchange]) {
+        for &[_, (from, to)] in exchanges {
+            first.link((from, to, model.weight(from as usize, to as usize)));
+        }
+    }
+
+    fn work(&self) -> u64 {
+        self.work
+    }
+}
+
+impl Crossover {
     fn piece_of(&self, node: u32) -> usize {
         self.pieces
             .partition_point(|piece| piece.0 < self.position[node as usize])
@@ -194,7 +240,8 @@ impl Crossover {
         let (mut best, mut least) = (None, f64::INFINITY);
         for inner in self.members.iter().map(|&node| node as usize) {
             let after_inner = child.next[inner] as usize;
-            for &(after_outer, cost) in candidates.of(inner) {
+            for candidate in candidates.of(inner) {
+                let (after_outer, cost) = (candidate.node, candidate.to);
                 let outer = child.previous[after_outer] as usize;
                 let partial = cost - child.leaving[inner] - child.leaving[outer];
                 if self.marks[after_outer] != self.mark && partial < least {

@@ -1,5 +1,8 @@
 //! One thread's heuristics: kicks, and once the relaxation can guide it, a population as well.
 
+use std::sync::Arc;
+
+use super::guide::Guide;
 use super::population::Population;
 use super::search::Search;
 use crate::control::Control;
@@ -15,6 +18,8 @@ pub(in crate::sequencing) struct Heuristics<'a> {
     /// The population's own descents, which would otherwise interrupt the cooling cycles.
     founder: Option<Search<'a>>,
     population: Population<'a>,
+    /// The guide whose candidates the searches have.
+    guide: Option<Arc<Guide>>,
 }
 
 impl<'a> Heuristics<'a> {
@@ -24,6 +29,7 @@ impl<'a> Heuristics<'a> {
             search,
             population: Population::new(model, rng),
             founder: None,
+            guide: None,
         }
     }
 
@@ -36,19 +42,21 @@ impl<'a> Heuristics<'a> {
     pub fn run(&mut self, work: u64, incumbent: &Incumbent, control: &Control) {
         let before = self.work();
         let kicks_are_due = self.search.work() as f64 <= KICK_SHARE * before as f64;
-        let Some(guide) = incumbent.guide.get() else {
+        let Some(guide) = incumbent.guide() else {
             return self.search.run(work, u64::MAX, incumbent, control);
         };
-        let founder = self.founder.get_or_insert_with(|| {
-            self.search.set_candidates(guide.candidates.clone());
-            self.search.fork()
-        });
+        if !(self.guide.replace(guide.clone())).is_some_and(|last| Arc::ptr_eq(&last, &guide)) {
+            for search in std::iter::once(&mut self.search).chain(&mut self.founder) {
+                search.set_candidates(guide.candidates.clone());
+            }
+        }
+        let founder = self.founder.get_or_insert_with(|| self.search.fork());
         if kicks_are_due {
             return self.search.run(work, u64::MAX, incumbent, control);
         }
         let goal = founder.work() + self.population.work() + work;
         while founder.work() + self.population.work() < goal && !control.should_stop() {
-            self.population.step(guide, founder, incumbent, control);
+            self.population.step(&guide, founder, incumbent, control);
         }
     }
 }

@@ -5,8 +5,11 @@ mod crossover;
 mod descent;
 mod guide;
 mod heuristics;
+mod pace;
+mod path;
 mod population;
 mod search;
+mod symmetric;
 mod tour;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -14,6 +17,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub(super) use candidates::Candidates;
 pub(super) use guide::Guide;
 pub(super) use heuristics::Heuristics;
+pub(super) use pace::Pace;
 pub(super) use search::Search;
 
 use super::exact::Options;

@@ -1,18 +1,25 @@
 //! A population of tours that recombine. On hundreds of coils, the last half per cent lies in
 //! changes that span the whole tour, which kicks do not find.
 
-use super::crossover::{Crossover, Link, Member};
+use super::crossover::{Breeder, Crossover, Exchange, Member};
 use super::guide::Guide;
 use super::search::Search;
+use super::symmetric::SymmetricCrossover;
 use crate::control::Control;
+use crate::profile::Phase;
 use crate::random::Rng;
 use crate::sequencing::incumbent::Incumbent;
 use crate::sequencing::model::Model;
 
 /// A population that has converged makes way for one twice the size, so any time limit is suited.
-const FIRST_SIZE: usize = 30;
+const FIRST_SIZES: (usize, usize) = (8, 30);
+/// Within those sizes, the first one holds this many nodes in all, so that it converges in seconds.
+const FIRST_NODES: usize = 40_000;
+/// An arc's users are counted in a byte.
 const MAX_SIZE: usize = 240;
+/// More children of one pair seldom hold a better one.
 const CHILDREN_PER_PAIR: usize = 20;
+/// Generations without an improvement after which a population counts as converged.
 const BARREN_GENERATIONS: usize = 3;
 
 pub(super) struct Population<'a> {
@@ -24,8 +31,8 @@ pub(super) struct Population<'a> {
     usage: Vec<u8>,
     /// The entropy that an arc adds, by its usage.
     entropy: Vec<f64>,
-    crossover: Crossover,
-    chosen: Vec<Link>,
+    crossover: Box<dyn Breeder>,
+    chosen: Vec<Exchange>,
     /// The member whose turn it is.
     turn: usize,
     /// Turns since a member last improved.
@@ -40,11 +47,14 @@ impl<'a> Population<'a> {
         Self {
             model,
             rng,
-            size: FIRST_SIZE,
+            size: (FIRST_NODES / model.node_count()).clamp(FIRST_SIZES.0, FIRST_SIZES.1),
             members: Vec::new(),
             usage: Vec::new(),
             entropy: Vec::new(),
-            crossover: Crossover::default(),
+            crossover: match model.is_symmetric && model.node_count() > 3 {
+                true => Box::new(SymmetricCrossover::default()),
+                false => Box::new(Crossover::default()),
+            },
             chosen: Vec::new(),
             turn: 0,
             barren_turns: 0,
@@ -56,7 +66,7 @@ impl<'a> Population<'a> {
 
     /// A repeatable measure of the effort so far, in roughly nanoseconds, without the descents.
     pub fn work(&self) -> u64 {
-        self.crossover.work + self.founding_work
+        self.crossover.work() + self.founding_work
     }
 
     /// Founds one member, or gives one the chance to improve.
@@ -74,8 +84,9 @@ impl<'a> Population<'a> {
                 self.admit(&search.tour());
             }
             let nodes = self.model.node_count() as u64;
-            self.founding_work += nodes * (1000 + 5 * nodes);
+            self.founding_work += 1500 * nodes;
         } else if self.barren_turns < BARREN_GENERATIONS * self.members.len() {
+            let _timer = control.time(Phase::Crossover);
             self.recombine(guide, incumbent);
         } else if !std::mem::replace(&mut self.has_incumbent, true) {
             // Any sooner, it would take the population over.
@@ -93,7 +104,7 @@ impl<'a> Population<'a> {
         let member = Member::new(self.model, tour);
         self.usage.resize(tour.len() * tour.len(), 0);
         for (from, &to) in member.next.iter().enumerate() {
-            self.usage[from * tour.len() + to as usize] += 1;
+            self.usage[slot_of(self.model, (from as u32, to))] += 1;
         }
         self.record = self.record.min(member.weight());
         self.members.push(member);
@@ -106,7 +117,7 @@ impl<'a> Population<'a> {
 
     /// Replaces a member by the child that gains most for the diversity that it gives up.
     fn recombine(&mut self, guide: &Guide, incumbent: &Incumbent) {
-        let (count, nodes) = (self.members.len(), self.model.node_count());
+        let (count, model) = (self.members.len(), self.model);
         self.turn = (self.turn + 1) % count;
         if self.turn == 0 {
             self.rng.shuffle(&mut self.members);
@@ -117,15 +128,13 @@ impl<'a> Population<'a> {
         else {
             return;
         };
-        self.crossover.pair(first, second);
-        self.rng.shuffle(&mut self.crossover.cycles);
+        let cycles = self.crossover.pair(first, second, &mut self.rng);
         let (least_gain, mut best_merit) = (self.model.least_gain(), 0.0);
         self.chosen.clear();
-        for at in 0..self.crossover.cycles.len().min(CHILDREN_PER_PAIR) {
-            let origin = self.crossover.cycles[at];
+        for at in 0..cycles.min(CHILDREN_PER_PAIR) {
             let change = self
                 .crossover
-                .child(self.model, &guide.candidates, first, second, origin);
+                .child(self.model, &guide.candidates, (first, second), at);
             let Some(gain) = change
                 .map(|change| -change)
                 .filter(|&gain| gain > least_gain)
@@ -133,16 +142,15 @@ impl<'a> Population<'a> {
                 continue;
             };
             let mut loss = 0.0;
-            for &(from, to, _) in &self.crossover.changes {
-                let [old, new] = [first.next[from as usize], to]
-                    .map(|to| usize::from(self.usage[from as usize * nodes + to as usize]));
+            for exchange in self.crossover.exchanges() {
+                let [old, new] = exchange.map(|arc| usize::from(self.usage[slot_of(model, arc)]));
                 loss += self.entropy[old] - self.entropy[old - 1] + self.entropy[new]
                     - self.entropy[new + 1];
             }
             let merit = gain / loss.max(1e-9);
             if merit > best_merit {
                 best_merit = merit;
-                self.chosen.clone_from(&self.crossover.changes);
+                self.crossover.exchanges().clone_into(&mut self.chosen);
             }
         }
         self.barren_turns = if self.chosen.is_empty() {
@@ -150,14 +158,24 @@ impl<'a> Population<'a> {
         } else {
             0
         };
-        for &link in &self.chosen {
-            let (from, old_to, _) = first.link(link);
-            self.usage[from as usize * nodes + old_to as usize] -= 1;
-            self.usage[from as usize * nodes + link.1 as usize] += 1;
+        if self.chosen.is_empty() {
+            return;
         }
-        if !self.chosen.is_empty() && first.weight() < self.record {
+        self.crossover.apply(model, first, &self.chosen);
+        for &[old, new] in &self.chosen {
+            self.usage[slot_of(model, old)] -= 1;
+            self.usage[slot_of(model, new)] += 1;
+        }
+        if first.weight() < self.record {
             self.record = first.weight();
             incumbent.offer(&first.nodes().collect::<Vec<_>>());
         }
     }
+}
+
+/// Where an arc's users are counted.
+fn slot_of(model: &Model, (from, to): (u32, u32)) -> usize {
+    let is_turned = model.is_symmetric && model.node_count() > 3 && from > to;
+    let (row, column) = if is_turned { (to, from) } else { (from, to) };
+    row as usize * model.node_count() + column as usize
 }

@@ -3,14 +3,29 @@
 use super::candidates::Candidates;
 use super::descent::Descent;
 use crate::control::Control;
+use crate::profile::Phase;
 use crate::random::{self, Rng};
 use crate::sequencing::incumbent::Incumbent;
 use crate::sequencing::model::Model;
 
+/// A founder gets only a few kicks, as the crossover improves it more cheaply.
+const NODES_PER_SETTLING_KICK: u64 = 5;
+const MOST_SETTLING_KICKS: u64 = 250;
 /// The temperature at which a cycle starts, as a share of the mean cost of an arc.
 const TYPICAL_HEAT: f64 = 0.5;
+/// Each cycle's heat is drawn from this many times less to this many times more, as no one suits all.
+const HEAT_SPREAD: f64 = 4.0;
+/// How much hotter every other cycle is while a violation is left, whose mending may cost much.
+const URGENCY: f64 = 20.0;
+/// The least and the most kicks in a cycle, for each node.
+const CYCLE_KICKS: (u64, u64) = (2, 200);
+/// Draws for the second half of a double bridge. The cheapest is taken, or the descent would undo it.
 const BRIDGE_TRIES: usize = 30;
+/// Swaps in a random chain. Longer ones are seldom repaired to anything as good.
 const LONGEST_WANDER: usize = 4;
+/// Draws of a candidate that fits a random chain, and how far along the tour it goes without one.
+const WANDER_TRIES: usize = 4;
+const WANDER_REACH: usize = 30;
 
 pub(in crate::sequencing) struct Search<'a> {
     model: &'a Model,
@@ -61,14 +76,20 @@ impl<'a> Search<'a> {
         self.descent.tour.nodes()
     }
 
-    /// After `polish`, tries one kick for each node, keeping only what is no worse.
+    /// After `polish`, tries a few kicks, keeping only what is no worse.
     pub fn settle(&mut self, incumbent: &Incumbent, control: &Control) {
         self.run(
             u64::MAX,
-            self.kicks + self.model.node_count() as u64,
+            self.kicks
+                + (self.model.node_count() as u64 / NODES_PER_SETTLING_KICK)
+                    .min(MOST_SETTLING_KICKS),
             incumbent,
             control,
         );
+    }
+
+    pub fn candidates(&self) -> &Candidates {
+        &self.descent.candidates
     }
 
     pub fn set_candidates(&mut self, candidates: Candidates) {
@@ -77,15 +98,15 @@ impl<'a> Search<'a> {
 
     /// A repeatable measure of the effort so far, in roughly nanoseconds.
     pub fn work(&self) -> u64 {
-        self.descent.work
+        self.descent.work()
     }
 
     /// Descends from `tour`, offers the result, and has the next kicks go on from it.
     pub fn polish(&mut self, tour: &[usize], incumbent: &Incumbent, control: &Control) {
+        let _timer = control.time(Phase::Descent);
         self.descent.tour.load(tour);
-        tour.iter().for_each(|&node| self.descent.wake(node));
-        self.descent.run(control);
-        self.descent.tour.commit();
+        self.descent.tour.touched.extend(tour);
+        self.descent.run(false, control);
         self.offer(incumbent);
         (self.kicks_left_in_cycle, self.heat) = (self.cycle_length.max(tour.len() as u64), 0.0);
     }
@@ -98,6 +119,7 @@ impl<'a> Search<'a> {
 
     /// Kicks until it has done `work`, or `max_kicks` in all.
     pub fn run(&mut self, work: u64, max_kicks: u64, incumbent: &Incumbent, control: &Control) {
+        let timer = control.time(Phase::Descent);
         let goal = self.work().saturating_add(work);
         while self.work() < goal && self.kicks < max_kicks && !control.should_stop() {
             if self.kicks_left_in_cycle == 0 {
@@ -105,17 +127,17 @@ impl<'a> Search<'a> {
             }
             self.kicks += 1;
             self.kicks_left_in_cycle -= 1;
-            self.descent.work += 200;
-            let violations = self.descent.tour.violations();
-            let change = self.kick() + self.descent.run(control);
+            self.descent.tour.work += 1000;
+            timer.count(1);
+            let change = self.kick() + self.descent.run(true, control);
             let temperature = self.heat * self.kicks_left_in_cycle as f64;
             let allowance = -temperature * (1.0 - self.rng.f64()).ln();
-            if change > allowance || self.descent.tour.violations() > violations {
-                self.descent.tour.undo_to(0);
+            if change > allowance.min(self.model.penalty() / 2.0) {
+                self.descent.tour.undo();
                 continue;
             }
             self.descent.tour.commit();
-            self.weight += change;
+            self.weight = self.descent.tour.total_weight();
             if self.weight < self.record - self.descent.least_gain {
                 self.offer(incumbent);
             }
@@ -129,12 +151,13 @@ impl<'a> Search<'a> {
         self.weight = self.descent.tour.total_weight();
         self.record = self.weight;
         let nodes = self.model.node_count() as u64;
-        self.cycle_length = (self.cycle_length * 3 / 2).clamp(2 * nodes, 200 * nodes);
+        self.cycle_length =
+            (self.cycle_length * 3 / 2).clamp(CYCLE_KICKS.0 * nodes, CYCLE_KICKS.1 * nodes);
         self.kicks_left_in_cycle = self.cycle_length;
         let mean_cost = incumbent.score().cost / nodes as f64;
-        let boldness = TYPICAL_HEAT * 4_f64.powf(2.0 * self.rng.f64() - 1.0);
+        let boldness = TYPICAL_HEAT * HEAT_SPREAD.powf(2.0 * self.rng.f64() - 1.0);
         let urgency = if incumbent.score().violations > 0 && self.rng.bool() {
-            20.0
+            URGENCY
         } else {
             1.0
         };
@@ -145,29 +168,24 @@ impl<'a> Search<'a> {
     fn kick(&mut self) -> f64 {
         let tour = &self.descent.tour;
         let mut origin = self.rng.usize(..tour.len());
-        if tour.violations() > 0 && self.rng.bool() {
+        let penalty = self.model.penalty();
+        if self.weight >= penalty && self.rng.bool() {
             let mut from_here = (0..tour.len()).map(|steps| tour.ahead(origin, steps));
             origin = from_here
-                .find(|&node| tour.is_violation_into(node))
+                .find(|&node| tour.before(node).forward == penalty)
                 .map_or(origin, |node| tour.previous(node));
         }
-        let change = if self.rng.bool() {
+        if self.rng.bool() {
             self.double_bridge(origin)
         } else {
             self.wander(origin)
-        };
-        for at in 0..self.descent.tour.journal().len() {
-            self.descent.tour.journal()[at]
-                .into_iter()
-                .for_each(|node| self.descent.wake(node));
         }
-        change
     }
 
     fn random_candidate(&mut self, node: usize) -> usize {
         match self.descent.candidates.of(node) {
             [] => self.rng.usize(..self.model.node_count()),
-            list => list[self.rng.usize(..list.len())].0,
+            list => list[self.rng.usize(..list.len())].node,
         }
     }
 
@@ -196,9 +214,9 @@ impl<'a> Search<'a> {
             let tour = &self.descent.tour;
             let (d, after_b) = (tour.previous(after_d), tour.next(b));
             if tour.distance(a, d) > inside {
-                let change = tour.weight(b, after_d) + tour.weight(d, after_b)
-                    - tour.weight_into(after_b)
-                    - tour.weight_into(after_d);
+                let change = self.model.weight(b, after_d) + self.model.weight(d, after_b)
+                    - tour.before(after_b).forward
+                    - tour.before(after_d).forward;
                 if change < best.0 {
                     best = (change, b, d);
                 }
@@ -215,13 +233,13 @@ impl<'a> Search<'a> {
         for _ in 0..self.rng.usize(1..=LONGEST_WANDER) {
             // Twins and clusters may offer no candidate that fits; then any node will do.
             let choose = |search: &mut Self, from: usize, steps: std::ops::Range<usize>| {
-                for _ in 0..4 {
+                for _ in 0..WANDER_TRIES {
                     let node = search.random_candidate(from);
                     if steps.contains(&search.descent.tour.distance(head, node)) {
                         return node;
                     }
                 }
-                let nearby = steps.start..steps.end.min(steps.start + 30);
+                let nearby = steps.start..steps.end.min(steps.start + WANDER_REACH);
                 search.descent.tour.ahead(head, search.rng.usize(nearby))
             };
             let after_b = choose(self, tail, 1..size - 1);

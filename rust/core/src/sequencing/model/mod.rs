@@ -4,6 +4,7 @@
 //! as the start coil is and entered as the end coil is, or at no cost where that end is free.
 
 pub(super) mod assignment;
+pub(super) mod greedy;
 pub(super) mod nesting;
 pub(super) mod network;
 pub(super) mod patching;
@@ -15,6 +16,7 @@ use std::ops::Range;
 
 use super::{Problem, Score};
 use crate::control::Control;
+use crate::profile::Phase;
 use scale::Grain;
 
 pub(super) const DEPOT: usize = 0;
@@ -30,11 +32,14 @@ pub(super) struct Model {
     pub largest_cost: f64,
     penalty: f64,
     pub grain: Option<Grain>,
+    /// Whether every tour costs the same in both directions, arc for arc.
+    pub is_symmetric: bool,
 }
 
 impl Model {
     /// None if `control` stops the work. The problem must have a coil besides its boundary coils.
     pub fn new(problem: &Problem, control: &Control) -> Option<Self> {
+        let _timer = control.time(Phase::Model);
         let classes = super::twins::classes(problem, control)?;
         let mut model = Self {
             costs: Vec::with_capacity((classes.len() + 1).pow(2)),
@@ -46,6 +51,7 @@ impl Model {
             largest_cost: 0.0,
             penalty: 1.0,
             grain: Some(Grain::default()),
+            is_symmetric: false,
         };
         let leaders: Vec<usize> = classes.iter().map(|coils| coils[0]).collect();
         model.costs.push(f64::INFINITY);
@@ -71,6 +77,11 @@ impl Model {
         if model.largest_cost > 0.0 {
             model.penalty = model.largest_cost * (model.node_count() + 1) as f64;
         }
+        model.is_symmetric = (0..model.class_count()).all(|tail| {
+            let row = model.row(tail);
+            (0..tail).all(|head| row[head] == model.row(head)[tail])
+                && (tail % 128 < 127 || !control.should_stop())
+        });
         Some(model)
     }
 
@@ -101,6 +112,11 @@ impl Model {
     #[inline]
     pub fn class_of(&self, node: usize) -> usize {
         self.class_of[node] as usize
+    }
+
+    /// The coil of a node other than the depot.
+    pub fn coil_of(&self, node: usize) -> usize {
+        self.coil_of[node]
     }
 
     /// Costs from one class to all; infinite where forbidden.

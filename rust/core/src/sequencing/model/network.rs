@@ -1,8 +1,10 @@
 //! The allowed arcs between classes, with integer costs.
 
 use super::scale::Scale;
+use super::shortlist::Shortlist;
 use super::{DEPOT, Model};
 use crate::control::Control;
+use crate::profile::Phase;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::sequencing) struct Arc {
@@ -13,12 +15,22 @@ pub(in crate::sequencing) struct Arc {
     pub capacity: u16,
     /// Whether the linear programme has a column for it.
     pub in_core: bool,
+    /// Whether it also stands for its reverse.
+    pub is_two_way: bool,
 }
 
 impl Arc {
     #[inline]
     pub fn ends(&self) -> (usize, usize) {
         (self.tail as usize, self.head as usize)
+    }
+
+    pub fn reversed(&self) -> Self {
+        Self {
+            tail: self.head,
+            head: self.tail,
+            ..*self
+        }
     }
 }
 
@@ -33,6 +45,7 @@ pub(in crate::sequencing) struct Flow {
 /// A vertex for each class. If violations are admitted, one more vertex, the *break*, is visited
 /// once for each: it may stand between any two coils at no cost. So no constant has to outweigh
 /// the costs.
+#[derive(Clone)]
 pub(in crate::sequencing) struct Network {
     pub visits: Vec<usize>,
     /// Sorted by tail, then head.
@@ -42,6 +55,7 @@ pub(in crate::sequencing) struct Network {
 impl Network {
     /// Leaves out arcs dearer than the scale's reference. None if `control` stops the work.
     pub fn new(model: &Model, breaks: usize, scale: &Scale, control: &Control) -> Option<Self> {
+        let _timer = control.time(Phase::Model);
         let classes = model.class_count();
         let mut visits: Vec<usize> = (0..classes)
             .map(|class| model.nodes_of(class).len())
@@ -54,6 +68,7 @@ impl Network {
             head: head as u16,
             capacity: (visits[tail].min(visits[head]) - usize::from(tail == head)) as u16,
             in_core: false,
+            is_two_way: false,
         };
         let mut arcs = Vec::with_capacity(classes * classes / 2);
         for tail in 0..classes {
@@ -85,6 +100,26 @@ impl Network {
         self.arcs
             .binary_search_by_key(&(tail, head), Arc::ends)
             .ok()
+    }
+
+    /// The indices of the arcs that rank best among those that have a rank. None if `control` stops it.
+    pub fn shortlist(
+        &self,
+        mut shortlist: Shortlist,
+        control: &Control,
+        mut rank: impl FnMut(&Arc) -> Option<i64>,
+    ) -> Option<Vec<usize>> {
+        for (batch, arcs) in self.arcs.chunks(ARCS_PER_BATCH).enumerate() {
+            if batch > 0 && control.should_stop() {
+                return None;
+            }
+            for (index, arc) in (batch * ARCS_PER_BATCH..).zip(arcs) {
+                if let Some(rank) = rank(arc) {
+                    shortlist.offer(index, arc, rank);
+                }
+            }
+        }
+        Some(shortlist.indices())
     }
 
     /// Where each tail's arcs begin, and where the last one's end.

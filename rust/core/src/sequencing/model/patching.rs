@@ -1,63 +1,81 @@
 //! From flows between classes to one tour of the nodes.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::network::Flow;
 use super::{DEPOT, Model};
 use crate::control::Control;
+use crate::profile::Phase;
+use crate::sequencing::local::Candidates;
 
-/// Walks the flows as Euler circuits and patches those into one tour. A connected flow gives a
-/// tour of exactly its arcs. Visits that the flows leave out are joined up by violations.
+/// With more nodes, trying every pair for a patch takes long enough to watch the clock.
+const MANY_NODES: usize = 500;
+
+/// Walks the flows as Euler circuits and patches those into one tour, by `candidates` where one
+/// fits. A connected flow gives a tour of exactly its arcs. Visits that the flows leave out are
+/// joined up by violations.
 pub(in crate::sequencing) fn tour_of_flows(
     model: &Model,
     flows: &[Flow],
+    candidates: Option<&Candidates>,
     control: &Control,
 ) -> Vec<usize> {
-    let mut cycles = circuits(model, flows);
-    let mut next = vec![DEPOT; model.node_count()];
-    let mut cycle_of = vec![0; model.node_count()];
+    let _timer = control.time(Phase::Patching);
+    let (mut cycles, size) = (circuits(model, flows), model.node_count());
+    let (mut next, mut previous) = (vec![DEPOT; size], vec![DEPOT; size]);
+    let (mut cycle_of, mut leaving) = (vec![0; size], vec![0.0; size]);
     for (index, cycle) in cycles.iter().enumerate() {
         for (from, to) in super::arcs_of(cycle) {
-            (next[from], cycle_of[from]) = (to, index);
+            (next[from], previous[to]) = (to, from);
+            (cycle_of[from], leaving[from]) = (index, model.weight(from, to));
         }
     }
-    let weight = |from, to| model.weight(from, to);
-    let mut leaving: Vec<f64> = next
-        .iter()
-        .enumerate()
-        .map(|(from, &to)| weight(from, to))
-        .collect();
+    let by_size = |(index, cycle): (usize, &Vec<usize>)| Reverse((cycle.len(), index));
+    let mut open: BinaryHeap<_> = cycles.iter().enumerate().map(by_size).collect();
     let mut hurried = false;
-    for _ in 1..cycles.len() {
-        let open = (0..cycles.len()).filter(|&index| !cycles[index].is_empty());
-        let smallest = open.min_by_key(|&index| cycles[index].len()).unwrap_or(0);
+    while let Some(Reverse((length, smallest))) = open.pop().filter(|entry| entry.0.0 < size) {
+        if length != cycles[smallest].len() {
+            continue;
+        }
         let members = std::mem::take(&mut cycles[smallest]);
-        let outside = cycle_of
-            .iter()
-            .position(|&cycle| cycle != smallest)
-            .unwrap_or(0);
-        let (mut best, mut least) = ((members[0], outside), f64::INFINITY);
-        for &inner in &members {
-            hurried = hurried || (next.len() > 500 && control.should_stop());
-            if hurried {
-                break;
+        let outside = cycle_of.iter().position(|&cycle| cycle != smallest);
+        let mut best = (f64::INFINITY, members[0], outside.unwrap_or(0));
+        let consider = |best: &mut (f64, usize, usize), inner: usize, after_outer: usize| {
+            let outer = previous[after_outer];
+            let partial = model.weight(inner, after_outer) - leaving[inner] - leaving[outer];
+            if cycle_of[outer] != smallest && partial < best.0 {
+                let change = partial + model.weight(outer, next[inner]);
+                if change < best.0 {
+                    *best = (change, inner, outer);
+                }
             }
-            for outer in (0..next.len()).filter(|&outer| cycle_of[outer] != smallest) {
-                let partial = weight(inner, next[outer]) - leaving[inner] - leaving[outer];
-                if partial < least && partial + weight(outer, next[inner]) < least {
-                    (best, least) = ((inner, outer), partial + weight(outer, next[inner]));
+        };
+        for &inner in &members {
+            let near = candidates.map_or(&[][..], |candidates| candidates.of(inner));
+            near.iter()
+                .for_each(|candidate| consider(&mut best, inner, candidate.node));
+        }
+        if best.0 > model.penalty() / 2.0 {
+            for &inner in &members {
+                hurried = hurried || (size > MANY_NODES && control.should_stop());
+                if !hurried {
+                    (0..size).for_each(|after_outer| consider(&mut best, inner, after_outer));
                 }
             }
         }
-        let (inner, outer) = best;
+        let (_, inner, outer) = best;
         next.swap(inner, outer);
         for node in [inner, outer] {
-            leaving[node] = weight(node, next[node]);
+            (previous[next[node]], leaving[node]) = (node, model.weight(node, next[node]));
         }
         let target = cycle_of[outer];
         members.iter().for_each(|&node| cycle_of[node] = target);
         cycles[target].extend(members);
+        open.push(by_size((target, &cycles[target])));
     }
     std::iter::successors(Some(DEPOT), |&node| Some(next[node]))
-        .take(next.len())
+        .take(size)
         .collect()
 }
 

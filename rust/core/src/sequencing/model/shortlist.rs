@@ -5,6 +5,8 @@ use super::network::Arc;
 pub(in crate::sequencing) struct Shortlist {
     by_tail: Best,
     by_head: Best,
+    /// Whether an arc stands for both directions, so that either end is a tail.
+    is_undirected: bool,
 }
 
 impl Shortlist {
@@ -22,7 +24,27 @@ impl Shortlist {
         Self {
             by_tail: Best::new(vertices, per_tail),
             by_head: Best::new(vertices, per_head),
+            is_undirected: false,
         }
+    }
+
+    pub fn undirected_if(self, is_undirected: bool) -> Self {
+        Self {
+            is_undirected,
+            ..self
+        }
+    }
+
+    /// Whether an arc that ranks no better than `rank` has a chance.
+    #[inline]
+    pub fn may_take(&self, arc: &Arc, rank: i64) -> bool {
+        let (tail, head) = arc.ends();
+        let of_heads = if self.is_undirected {
+            &self.by_tail
+        } else {
+            &self.by_head
+        };
+        rank <= self.by_tail.worst(tail).max(of_heads.worst(head))
     }
 
     /// Considers the arc with this index. A lower rank is better.
@@ -32,7 +54,12 @@ impl Shortlist {
         let noise = (index as u32).wrapping_mul(0x9E37_79B1) >> 20;
         let entry = ((rank >> 12 << 12) | i64::from(noise), index);
         self.by_tail.offer(usize::from(arc.tail), entry);
-        self.by_head.offer(usize::from(arc.head), entry);
+        let of_heads = if self.is_undirected {
+            &mut self.by_tail
+        } else {
+            &mut self.by_head
+        };
+        of_heads.offer(usize::from(arc.head), entry);
     }
 
     /// The indices picked, in rising order.
@@ -62,6 +89,11 @@ impl Best {
             width,
             entries: vec![EMPTY; vertices * width],
         }
+    }
+
+    #[inline]
+    fn worst(&self, vertex: usize) -> i64 {
+        self.entries[vertex * self.width].0
     }
 
     #[inline]

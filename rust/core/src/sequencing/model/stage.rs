@@ -7,6 +7,7 @@ use super::network::{ARCS_PER_BATCH, Network};
 use super::scale::Scale;
 use super::shortlist::Shortlist;
 use crate::control::Control;
+use crate::profile::Phase;
 
 pub(in crate::sequencing) struct Stage {
     pub breaks: usize,
@@ -57,6 +58,7 @@ impl Stage {
             assignment,
             ..
         } = self;
+        let _timer = control.time(Phase::Candidates);
         let vertices = network.vertex_count();
         let mut partition = Partition::new(vertices);
         for flow in &assignment.flows {
@@ -75,23 +77,14 @@ impl Stage {
             }
         }
         let groups = nesting::nest(between, parts, control);
-        let mut shortlist = Shortlist::of_candidates(vertices);
         let (mut charges, mut charged_part) = (Vec::new(), usize::MAX);
-        for (index, arc) in network.arcs.iter().enumerate() {
+        network.shortlist(Shortlist::of_candidates(vertices), control, |arc| {
             let (tail, head) = arc.ends();
             if part_of[tail] != charged_part {
                 charged_part = part_of[tail];
                 nesting::charges_from(&groups, charged_part, &mut charges);
             }
-            shortlist.offer(
-                index,
-                arc,
-                assignment.reduced_cost(arc) - charges[part_of[head]] as i64,
-            );
-            if index % ARCS_PER_BATCH == ARCS_PER_BATCH - 1 && control.should_stop() {
-                return None;
-            }
-        }
-        Some(shortlist.indices())
+            Some(assignment.reduced_cost(arc) - charges[part_of[head]] as i64)
+        })
     }
 }

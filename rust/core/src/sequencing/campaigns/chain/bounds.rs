@@ -1,6 +1,6 @@
 //! Lower bounds on each campaign for every entry and exit, and the shortest path through them.
 
-use super::stage::{Pair, Query, Stage};
+use super::stage::{Pair, Query, Side, Stage};
 use super::value::{Unit, Value};
 use crate::control::Control;
 
@@ -52,7 +52,11 @@ impl Table {
             if entry % BATCH == BATCH - 1 && control.should_stop() {
                 return;
             }
-            for (exit, value) in row.iter_mut().enumerate() {
+            let exits = match query.exit {
+                Side::Fixed(exit) => exit..exit + 1,
+                _ => 0..row.len(),
+            };
+            for (exit, value) in exits.clone().zip(&mut row[exits]) {
                 if let Some(price) = query.price((entry, exit)) {
                     let implied = bound - price;
                     if implied > *value && value.doubts > 0 {

@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use super::Campaign;
 use super::value::{Unit, Value};
 use crate::control::Control;
-use crate::sequencing::exact::Options;
+use crate::sequencing::Problem;
 use crate::sequencing::twins;
-use crate::sequencing::{Problem, Score, portfolio};
 
 /// An entry and an exit, by number.
 pub(super) type Pair = (usize, usize);
@@ -17,8 +16,8 @@ pub(super) type Pair = (usize, usize);
 pub(super) struct Ports {
     /// Positions in the campaign's list of coils.
     pub members: Vec<Vec<usize>>,
-    port_of: Vec<Option<usize>>,
-    pinned: Option<usize>,
+    pub port_of: Vec<Option<usize>>,
+    pub pinned: Option<usize>,
 }
 
 impl Ports {
@@ -114,8 +113,8 @@ pub(super) struct Answer {
 }
 
 pub(super) struct Stage<'a> {
-    problem: &'a Problem<'a>,
-    unit: Unit,
+    pub problem: &'a Problem<'a>,
+    pub unit: Unit,
     pub coils: &'a [usize],
     pub entries: Ports,
     pub exits: Ports,
@@ -199,89 +198,5 @@ impl<'a> Stage<'a> {
             .filter_map(|(&pair, path)| Some((query.price(pair)? + path.value, pair, path)));
         let best = priced.reduce(|best, next| if next.0 < best.0 { next } else { best });
         best.map(|(_, pair, path)| (pair, path))
-    }
-
-    /// None if `control` stops the work before it has begun.
-    pub fn solve(
-        &self,
-        query: &Query,
-        seed: u64,
-        threads: usize,
-        control: &Control,
-    ) -> Option<Answer> {
-        let size = self.coils.len();
-        let mut width = size;
-        let mut boundary = |side: &Side, ports: &Ports, other_end: Option<usize>| match side {
-            _ if ports.len() == 1 => ports.pinned,
-            Side::Free => None,
-            Side::Fixed(port) => {
-                (ports.members[*port].iter().copied()).find(|&at| Some(at) != other_end)
-            }
-            Side::Priced(_) => {
-                width += 1;
-                Some(width - 1)
-            }
-        };
-        let start = boundary(&query.entry, &self.entries, None);
-        let end = boundary(&query.exit, &self.exits, start);
-        let dummies = [start, end].map(|coil| coil.filter(|&coil| coil >= size));
-
-        let mut costs = Vec::with_capacity(width * width);
-        for (position, &from) in self.coils.iter().enumerate() {
-            if position % 64 == 0 && control.should_stop() {
-                return None;
-            }
-            let row = self.problem.row(from);
-            costs.extend(self.coils.iter().map(|&to| self.unit.count(row[to])));
-            costs.resize((position + 1) * width, f64::INFINITY);
-        }
-        costs.resize(width * width, f64::INFINITY);
-        for at in 0..size {
-            if let (Some(dummy), Side::Priced(prices), Some(port)) =
-                (dummies[0], &query.entry, self.entries.port_of[at])
-            {
-                costs[dummy * width + at] = prices[port];
-            }
-            if let (Some(dummy), Side::Priced(prices), Some(port)) =
-                (dummies[1], &query.exit, self.exits.port_of[at])
-            {
-                costs[at * width + dummy] = prices[port];
-            }
-        }
-
-        let problem = Problem::new(&costs, start, end);
-        let initial = self.best_known(query).map(|(_, path)| {
-            let inner = path.order.iter().copied();
-            (dummies[0].into_iter().chain(inner).chain(dummies[1])).collect::<Vec<_>>()
-        });
-        let keeps_ends = |order: &&[usize]| {
-            start.is_none_or(|start| order[0] == start)
-                && end.is_none_or(|end| order[width - 1] == end)
-        };
-        let options = Options {
-            seed,
-            initial: initial.as_deref().filter(keeps_ends),
-            cutoff: query.cutoff.map(|cutoff| Score {
-                violations: cutoff.violations as usize,
-                cost: cutoff.cost,
-            }),
-            ..Options::default()
-        };
-        let mut outcome = portfolio::solve(&problem, &options, threads, control);
-        let complete = outcome.optimal || !control.should_stop();
-        let bound = match query.cutoff {
-            _ if outcome.optimal => problem.score(&outcome.sequence).into(),
-            Some(cutoff) if complete => cutoff,
-            _ => Value::new(
-                outcome.min_violations as i32,
-                outcome.lower_bound.unwrap_or(0.0),
-            ),
-        };
-        outcome.sequence.retain(|&at| at < size);
-        Some(Answer {
-            order: outcome.sequence,
-            bound: Value::new(bound.violations, self.unit.trusted(bound.cost)),
-            complete,
-        })
     }
 }

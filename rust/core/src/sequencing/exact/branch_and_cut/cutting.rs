@@ -3,13 +3,21 @@
 use super::{BranchAndCut, Context};
 use crate::control::Control;
 use crate::lp::Status;
+use crate::profile::Phase;
+use crate::sequencing::exact::cut::SharedCut;
 use crate::sequencing::exact::pricing::Appraisal;
+use crate::sequencing::exact::rounding;
+use crate::sequencing::exact::separation::{self, Directions, Edge, Support};
 use crate::sequencing::exact::tree::Node;
-use crate::sequencing::exact::{rounding, separation};
 use crate::sequencing::model::patching;
 
+/// Up to one subtour cut or missing arc for this many vertices, a solution is near enough to the
+/// final one for combs and tours to be drawn from it.
+const VERTICES_PER_FEW: usize = 100;
 /// Rounds before a node may pause, so that each resumption gets somewhere.
 const LEAST_ROUNDS: usize = 4;
+/// The rise of the objective, in mean arcs, that counts as progress before tidying.
+const LEAST_PROGRESS: f64 = 1e-3;
 
 pub(super) enum Verdict {
     Pruned,
@@ -42,74 +50,121 @@ impl BranchAndCut {
             let status = relaxation
                 .lp
                 .solve(cutoff, 1000 + 20 * relaxation.items.len(), control);
-            let (mut support, mut cuts) = (Vec::new(), Vec::new());
+            let vertices = relaxation.network.vertex_count();
+            let (mut flows, mut cuts, mut support) = (Default::default(), Vec::new(), None);
             if status == Status::Optimal {
-                relaxation.age();
-                support = relaxation.support();
-                cuts = separation::violated_sets(relaxation, &support, control);
-                self.other_work += (200 * support.len() + 10 * relaxation.items.len()) as u64;
+                let timer = control.time(Phase::Subtours);
+                self.pool.add(relaxation.age(), vertices);
+                flows = relaxation.flows(|column| relaxation.lp.value(column));
+                let [arcs, edges] = &flows;
+                let graph =
+                    support.insert(Support::new(vertices, arcs.iter().chain(edges).copied()));
+                let subtours = separation::violated_subtours(relaxation, graph, control);
+                cuts.extend(subtours.into_iter().map(SharedCut::new));
+                if relaxation.is_undirected && !arcs.is_empty() {
+                    let imbalances = Directions::new(vertices, edges, arcs, 0.5).balance();
+                    cuts.extend(imbalances.into_iter().map(SharedCut::new));
+                }
+                cuts.sort_unstable_by_key(|cut| cut.key());
+                cuts.dedup();
+                cuts.retain(|cut| !relaxation.row_of.contains_key(cut));
+                timer.count(cuts.len());
+                self.other_work += (400 * vertices + 10 * relaxation.items.len()) as u64;
             }
             let mut missing = Vec::new();
-            if cuts.is_empty() || node.decision.is_none() {
-                let appraisal = if status == Status::Infeasible {
-                    relaxation.appraise_ray(control)
-                } else {
-                    relaxation.appraise(control)
-                };
-                let bound;
-                Appraisal { bound, missing } = appraisal?;
-                self.other_work +=
-                    5 * (relaxation.network.arcs.len() + relaxation.items.len()) as u64;
-                node.bound = node.bound.max(bound);
+            let is_root = node.decision.is_none();
+            let has_few_cuts = cuts.len() * VERTICES_PER_FEW <= vertices;
+            if has_few_cuts || is_root {
+                missing = self.appraise(node, status, control)?;
                 if node.bound > self.cutoff {
                     return Some(Verdict::Pruned);
                 }
-                if cuts.is_empty()
-                    && missing.is_empty()
-                    && status == Status::Optimal
-                    && node.decision.is_none()
-                {
-                    self.root = Some((relaxation.prices.clone(), bound, i64::MAX));
+                if let Some(support) = support.filter(|_| has_few_cuts) {
+                    if is_root
+                        && !self.is_cutoff_fixed
+                        && (cuts.is_empty()
+                            || (context.model.is_symmetric && context.incumbent.guide().is_none()))
+                        && missing.len() * VERTICES_PER_FEW <= vertices
+                    {
+                        self.inspire(false, context, control);
+                        if node.bound > self.cutoff {
+                            return Some(Verdict::Pruned);
+                        }
+                    }
+                    let is_settled = cuts.is_empty() && missing.is_empty();
+                    cuts.extend(self.combs(&support, is_root, is_settled, control));
                 }
             }
+            let relaxation = &mut self.relaxation;
             if control.should_stop() {
                 return None;
             }
             if cuts.is_empty() && missing.is_empty() {
                 match status {
                     Status::Optimal => {
-                        return Some(self.conclude(*node, &support, context, control));
+                        return Some(self.conclude(node, &flows, context, control));
                     }
                     Status::Cutoff => trusts_cutoff = false,
                     Status::Infeasible | Status::Unfinished => return Some(Verdict::Unproved),
                 }
             }
+            let _timer = control.time(Phase::Rows);
             let objective = relaxation.lp.objective();
             relaxation.add_arcs(&missing);
+            if is_root && self.fix_arcs(control) {
+                node.enter(&mut self.relaxation);
+            }
+            let relaxation = &mut self.relaxation;
             // Tidying only after progress keeps the same cuts from coming and going for ever.
-            if status == Status::Optimal && round >= LEAST_ROUNDS && objective > tidied_at + 1e-3 {
+            if status == Status::Optimal
+                && round >= LEAST_ROUNDS
+                && objective > tidied_at + LEAST_PROGRESS
+            {
                 tidied_at = objective;
                 relaxation.tidy();
             }
-            cuts.into_iter()
-                .for_each(|set| relaxation.add_subtour_cut(set));
+            cuts.into_iter().for_each(|cut| _ = relaxation.add_cut(cut));
             if self.work() >= pause_at && round >= LEAST_ROUNDS {
                 return Some(Verdict::Paused);
             }
         }
     }
 
+    /// Raises the node's bound to what the multipliers prove, and returns the arcs that hold it down.
+    fn appraise(
+        &mut self,
+        node: &mut Node,
+        status: Status,
+        control: &Control,
+    ) -> Option<Vec<usize>> {
+        let timer = control.time(Phase::Pricing);
+        let relaxation = &mut self.relaxation;
+        let Appraisal { bound, missing } = match status {
+            Status::Infeasible => relaxation.appraise_ray(control)?,
+            _ => relaxation.appraise(control)?,
+        };
+        timer.count(missing.len());
+        self.other_work += (4 * relaxation.network.arcs.len() + 20 * relaxation.items.len()) as u64;
+        node.bound = node.bound.max(bound);
+        let is_record = self.root.as_ref().is_none_or(|root| bound > root.1);
+        if node.decision.is_none() && status == Status::Optimal && is_record {
+            self.root = Some((relaxation.prices.clone(), bound));
+        }
+        Some(missing)
+    }
+
     fn conclude(
         &mut self,
-        node: Node,
-        support: &[(usize, usize, f64)],
+        node: &Node,
+        solution: &[Vec<Edge>; 2],
         context: &mut Context,
         control: &Control,
     ) -> Verdict {
-        let Some(flows) = rounding::integral_flows(support, &self.relaxation.network.visits) else {
+        let Some(flows) = rounding::integral_flows(solution, &self.relaxation.network.visits)
+        else {
             return Verdict::Fractional;
         };
-        let tour = patching::tour_of_flows(context.model, &flows, control);
+        let tour = patching::tour_of_flows(context.model, &flows, None, control);
         context.incumbent.offer(&tour);
         self.update_cutoff(context);
         if node.bound > self.cutoff {

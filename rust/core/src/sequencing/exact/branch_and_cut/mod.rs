@@ -1,33 +1,49 @@
 //! The cheapest tour with a given number of breaks.
 
+mod combing;
+mod crew;
 mod cutting;
+mod endings;
+mod splitting;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc as Shared;
+
+use combing::Tailing;
+pub(in crate::sequencing) use crew::Crew;
 use cutting::Verdict;
 
-use super::branching::{self, Choice};
+use super::branching::Records;
+use super::folding::Folding;
 use super::prices::Prices;
 use super::relaxation::Relaxation;
 use super::rounding;
-use super::tree::{Decision, Node, Tree};
+use super::separation::Pool;
+use super::tree::{Node, Tree};
 use crate::control::Control;
+use crate::profile::Phase;
+use crate::random::Rng;
 use crate::sequencing::incumbent::Incumbent;
-use crate::sequencing::local::{Candidates, Guide, Heuristics};
-use crate::sequencing::model::network::Arc;
+use crate::sequencing::local::{Guide, Heuristics};
 use crate::sequencing::model::scale::Scale;
 use crate::sequencing::model::stage::Stage;
 use crate::sequencing::model::{Model, arcs_of, patching};
 
+/// Beyond this, balance cuts cost what folding saves, and a directed solution guides the heuristics
+/// better. Symmetric costs need no such cuts.
+const MOST_CLASSES_TO_FOLD: usize = 250;
+/// With more twins the programme is small anyway, and real campaigns are too lopsided to fold.
+const MOST_NODES_PER_CLASS_TO_FOLD: f64 = 1.5;
 /// The share of the work that goes into rounding solutions to tours.
-const ROUNDING_SHARE: f64 = 0.1;
-/// A dive goes on until its bound has crossed this share of the gap.
-const DIVE_SHARE: f64 = 0.5;
+const ROUNDING_SHARE: f64 = 0.05;
+/// Arcs are ruled out again once the gap has shrunk to this share, as it takes a pass over them all.
+const SHRINKAGE_TO_FIX: f64 = 0.8;
 /// Smaller problems are proved before the heuristics could use a guide.
-const LEAST_VERTICES_TO_GUIDE: usize = 100;
+const LEAST_VERTICES_TO_GUIDE: usize = 120;
 
 /// What the search draws on.
-pub(super) struct Context<'a> {
+pub(in crate::sequencing) struct Context<'a> {
     pub model: &'a Model,
     pub incumbent: &'a Incumbent<'a>,
     pub local: Heuristics<'a>,
@@ -40,13 +56,20 @@ pub(super) struct BranchAndCut {
     pub typical_cost: f64,
     /// Only tours that cost less are sought.
     pub ceiling: Option<f64>,
-    pub nodes: u64,
     relaxation: Relaxation,
     tree: Tree,
+    pool: Shared<Pool>,
+    records: Records,
+    tailing: Tailing,
+    rng: Rng,
     /// A node is pruned if its bound is above this.
     cutoff: i64,
-    /// The root's prices and bound, and the cutoff for which arcs were last fixed with them.
-    root: Option<(Prices, i64, i64)>,
+    /// Whether it stays where it is when a better tour is found.
+    is_cutoff_fixed: bool,
+    /// The root's best prices and their bound.
+    root: Option<(Prices, i64)>,
+    /// The gap between that bound and the cutoff when arcs were last ruled out.
+    fixed_at: i64,
     other_work: u64,
     rounding_work: u64,
 }
@@ -54,11 +77,7 @@ pub(super) struct BranchAndCut {
 impl BranchAndCut {
     pub fn new(mut stage: Stage, ceiling: Option<f64>, context: &Context) -> Self {
         let (breaks, scale) = (stage.breaks, stage.scale);
-        let mut tree = Tree::default();
-        tree.push(Node {
-            bound: stage.bound,
-            decision: None,
-        });
+        let tree = Tree::new(stage.bound);
         let nodes = context.model.node_count() as f64;
         let best = context.incumbent.score();
         let estimate = if best.violations == breaks {
@@ -81,19 +100,57 @@ impl BranchAndCut {
         let unit = scale.units(typical_cost).max(1) as f64 / nodes;
         // Perturbing by this much lowers the bound by a twentieth of the least gain at most.
         let harmless = 0.05 * scale.least_gain(typical_cost) as f64 / nodes / unit;
+        // Counting two arcs as the cheaper loses a quarter of the least gain at most, even at
+        // the lowest cost that this search is kept for.
+        let tolerance = scale.least_gain(typical_cost / 16.0) / (4 * model.node_count() as i64);
+        let has_few_twins = nodes <= MOST_NODES_PER_CLASS_TO_FOLD * model.class_count() as f64;
+        let may_fold = model.is_symmetric || model.class_count() <= MOST_CLASSES_TO_FOLD;
+        let folding = (has_few_twins && may_fold)
+            .then(|| Folding::of(&stage, tolerance))
+            .flatten();
         Self {
             breaks,
             scale,
             typical_cost,
             ceiling,
-            nodes: 0,
-            relaxation: Relaxation::new(stage, unit, harmless.clamp(1e-7, 1e-4)),
+            relaxation: Relaxation::new(stage, folding, unit, harmless.clamp(1e-7, 1e-4)),
             tree,
+            pool: Shared::default(),
+            records: Records::default(),
+            tailing: Tailing::default(),
+            rng: Rng::with_seed(0),
+            fixed_at: i64::MAX,
             cutoff: scale.units(scale.reference),
+            is_cutoff_fixed: false,
             root: None,
             other_work: 0,
             rounding_work: 0,
         }
+    }
+
+    /// A copy for another thread, which works on the same tree.
+    fn share(&self) -> Self {
+        let tree = self.tree.share();
+        Self {
+            relaxation: self.relaxation.clone(),
+            pool: self.pool.clone(),
+            records: self.records.clone(),
+            tailing: Tailing::default(),
+            rng: Rng::with_seed(tree.solved()),
+            root: self.root.clone(),
+            tree,
+            ..*self
+        }
+    }
+
+    /// Leaves the next node to the other threads, before this one turns to something else.
+    pub fn pause(&mut self) {
+        self.tree.hand_back();
+    }
+
+    /// Nodes solved by all threads.
+    pub fn nodes(&self) -> u64 {
+        self.tree.solved()
     }
 
     /// A repeatable measure of the effort so far, in roughly nanoseconds.
@@ -116,7 +173,7 @@ impl BranchAndCut {
         for cost in own
             .into_iter()
             .chain(self.ceiling)
-            .filter(|&cost| cost <= self.scale.reference)
+            .filter(|&cost| cost <= self.scale.reference && !self.is_cutoff_fixed)
         {
             // Units too coarse for this cost prove nothing; the caller starts afresh with finer ones.
             if self.scale.suits(cost, context.model) {
@@ -127,32 +184,29 @@ impl BranchAndCut {
         }
     }
 
-    /// Works on one node, and pauses once the work reaches `pause_at`. False if none was left.
+    /// Works on one node, and pauses once the work reaches `pause_at`. False if none is open.
     pub fn step(&mut self, pause_at: u64, context: &mut Context, control: &Control) -> bool {
         self.update_cutoff(context);
         let Some(mut node) = self.tree.pop(self.cutoff) else {
-            return false;
+            // Other threads may hold the rest.
+            std::thread::yield_now();
+            return self.tree.bound().is_some_and(|bound| bound <= self.cutoff);
         };
-        if let Some((prices, bound, fixed_at)) = &mut self.root
-            && self.cutoff < *fixed_at
-        {
-            self.relaxation.fix_by_reduced_cost(
-                prices,
-                self.cutoff.saturating_sub(*bound),
-                control,
-            );
-            *fixed_at = self.cutoff;
-        }
+        self.fix_arcs(control);
+        let timer = control.time(Phase::Rows);
+        let is_possible = node.enter(&mut self.relaxation);
         self.relaxation.tidy();
-        let verdict = match self.tree.enter(node, &mut self.relaxation) {
+        drop(timer);
+        let verdict = match is_possible {
             true => self
                 .solve(&mut node, pause_at, context, control)
                 .unwrap_or(Verdict::Paused),
             false => Verdict::Pruned,
         };
-        if !matches!(verdict, Verdict::Paused) {
-            self.nodes += 1;
-            self.learn_from(node);
+        let is_solved = !matches!(verdict, Verdict::Paused);
+        if is_solved {
+            self.tailing = Tailing::default();
+            self.learn_from(&node);
         }
         match verdict {
             Verdict::Pruned => {}
@@ -160,42 +214,60 @@ impl BranchAndCut {
             Verdict::Fractional => self.branch(node, context, control),
             Verdict::Unproved => self.split_blindly(node, context, control),
         }
+        self.tree.release(is_solved);
         true
     }
 
-    fn learn_from(&mut self, node: Node) {
-        let relaxation = &mut self.relaxation;
-        if let Some(decision) = node.decision.map(|index| self.tree.decisions[index]) {
-            let gain =
-                relaxation.objective_at(node.bound.min(self.cutoff)) - decision.parent_objective;
-            let item = &mut relaxation.items[relaxation.subjects[decision.subject]];
-            item.record
-                .add(decision.side, gain.max(0.0) / decision.distance);
+    /// Rules out the arcs that the root's prices show to be in no better tour. True if it did.
+    fn fix_arcs(&mut self, control: &Control) -> bool {
+        let Some((prices, bound)) = &self.root else {
+            return false;
+        };
+        let gap = self.cutoff.saturating_sub(*bound);
+        let is_due = (gap as f64) < SHRINKAGE_TO_FIX * self.fixed_at as f64;
+        if is_due {
+            let _timer = control.time(Phase::Pricing);
+            self.relaxation.fix_by_reduced_cost(prices, gap, control);
+            self.fixed_at = gap;
+        }
+        is_due
+    }
+
+    fn learn_from(&mut self, node: &Node) {
+        if let Some(decision) = &node.decision {
+            let reached = self.relaxation.objective_at(node.bound.min(self.cutoff));
+            let rate = (reached - decision.parent_objective).max(0.0) / decision.distance;
+            self.records.add(&decision.subject, decision.side, rate);
+        }
+    }
+
+    /// Lets the heuristics profit from the solution at hand, which must have been appraised. They
+    /// get a first guide if they have none, and a better one if `is_root_solved`.
+    fn inspire(&mut self, is_root_solved: bool, context: &mut Context, control: &Control) {
+        let (model, incumbent, relaxation) = (context.model, context.incumbent, &self.relaxation);
+        if (is_root_solved || incumbent.guide().is_none())
+            && relaxation.network.vertex_count() > LEAST_VERTICES_TO_GUIDE
+            && let Some(arcs) = relaxation.cheapest_arcs(control)
+        {
+            let network = rounding::along_flows(relaxation, &arcs, model, &incumbent.tour());
+            incumbent.set_guide(Guide::new(model, network, relaxation.unit));
+        }
+        if self.rounding_work as f64 <= ROUNDING_SHARE * self.work() as f64 {
+            self.round(context, control);
         }
     }
 
     fn branch(&mut self, node: Node, context: &mut Context, control: &Control) {
-        if context.incumbent.guide.get().is_none()
-            && self.relaxation.network.vertex_count() > LEAST_VERTICES_TO_GUIDE
-            && let Some(network) = self.relaxation.cheapest_arcs(control)
-        {
-            let candidates = Candidates::new(context.model, network.arcs.iter().map(Arc::ends));
-            let unit = self.relaxation.unit;
-            context.incumbent.guide.get_or_init(|| Guide {
-                candidates,
-                network,
-                unit,
-            });
-        }
-        if self.rounding_work as f64 <= ROUNDING_SHARE * self.work() as f64 {
-            self.round(context, control);
-            if node.bound > self.cutoff {
-                return;
-            }
+        self.inspire(node.decision.is_none(), context, control);
+        if node.bound > self.cutoff {
+            return;
         }
         let cutoff = self.relaxation.objective_at(self.cutoff);
-        match branching::choose(&mut self.relaxation, cutoff, control) {
-            Some(choice) => self.split(node, &choice),
+        let timer = control.time(Phase::Branching);
+        let choice = self.records.choose(&mut self.relaxation, cutoff, control);
+        drop(timer);
+        match choice {
+            Some(choice) => self.split(&node, &choice),
             None => self.split_blindly(node, context, control),
         }
     }
@@ -207,90 +279,16 @@ impl BranchAndCut {
             local,
         } = context;
         let before = local.work();
-        if let Some(flows) = rounding::rounded_flows(&self.relaxation, control) {
+        if let Some(flows) =
+            rounding::rounded_flows(&self.relaxation, model, &incumbent.tour(), control)
+        {
             local.search.polish(
-                &patching::tour_of_flows(model, &flows, control),
+                &patching::tour_of_flows(model, &flows, Some(local.search.candidates()), control),
                 incumbent,
                 control,
             );
         }
         self.rounding_work += local.work() - before + 500 * model.node_count() as u64;
         self.update_cutoff(context);
-    }
-
-    fn split(&mut self, node: Node, choice: &Choice) {
-        let subject = self.relaxation.subject_of(choice.variable);
-        let parent_objective = self.relaxation.objective_at(node.bound);
-        let ranges = [(i32::MIN, choice.floor), (choice.floor + 1, i32::MAX)];
-        let children = [0, 1].map(|side| {
-            let (parent, range, distance) = (node.decision, ranges[side], choice.distances[side]);
-            self.tree.child(
-                node.bound,
-                Decision {
-                    parent,
-                    subject,
-                    range,
-                    side,
-                    distance,
-                    parent_objective,
-                },
-            )
-        });
-        let first = usize::from(choice.gains[1] <= choice.gains[0]);
-        self.tree.push(children[1 - first]);
-        let least = self.tree.bound().unwrap_or(node.bound);
-        if (node.bound - least) as f64 <= DIVE_SHARE * (self.cutoff - least) as f64 {
-            self.tree.preferred = Some(children[first]);
-        } else {
-            self.tree.push(children[first]);
-        }
-    }
-
-    /// Makes progress without trusting the simplex: first by sharpening it, then by enumeration.
-    fn split_blindly(&mut self, node: Node, context: &mut Context, control: &Control) {
-        let relaxation = &mut self.relaxation;
-        let nodes = context.model.node_count() as f64;
-        let sharp = (0.05 * self.scale.least_gain(self.typical_cost / 16.0) as f64
-            / nodes
-            / relaxation.unit)
-            .max(1e-13);
-        if relaxation.perturbation > sharp {
-            relaxation.set_perturbation(sharp);
-            return self.tree.preferred = Some(node);
-        }
-        let lp = &relaxation.lp;
-        let free = relaxation
-            .arcs()
-            .map(|(column, _)| column)
-            .filter(|&column| lp.bounds(column).0 < lp.bounds(column).1);
-        if let Some(variable) = free.max_by(|&a, &b| lp.value(a).total_cmp(&lp.value(b))) {
-            let (lower, upper) = lp.bounds(variable);
-            let floor = (lp.value(variable) - 0.5).clamp(lower, upper - 1.0) as i32;
-            let floor = floor.max(lower as i32);
-            return self.split(
-                node,
-                &Choice {
-                    variable,
-                    floor,
-                    distances: [1.0; 2],
-                    gains: [0.0; 2],
-                },
-            );
-        }
-        if let Some(index) = relaxation.network.arcs.iter().position(|arc| !arc.in_core) {
-            relaxation.add_arcs(&[index]);
-            relaxation.subject_of(relaxation.items.len() - 1);
-            return self.tree.preferred = Some(node);
-        }
-        let fixed = relaxation
-            .arcs()
-            .map(|(column, arc)| (arc.ends().0, arc.ends().1, lp.bounds(column).0));
-        if let Some(flows) =
-            rounding::integral_flows(&fixed.collect::<Vec<_>>(), &relaxation.network.visits)
-        {
-            context
-                .incumbent
-                .offer(&patching::tour_of_flows(context.model, &flows, control));
-        }
     }
 }

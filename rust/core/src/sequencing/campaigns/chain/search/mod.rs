@@ -1,8 +1,10 @@
 //! Decides which campaign to solve next, and at which prices.
 
+mod proving;
+
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::bounds::{self, Surroundings, Table};
+use super::bounds::{self, Table};
 use super::stage::{Answer, Pair, Query, Side, Stage};
 use super::value::{Unit, Value};
 use super::{Campaign, Chain, coils_of};
@@ -11,11 +13,6 @@ use crate::sequencing::{HistoryEntry, Outcome, Problem, Score};
 
 /// The share of the remaining time that one pass over the campaigns may take.
 const SHARE_OF_A_PASS: f64 = 0.5;
-/// After this many solves that settle nothing, a campaign is solved between two fixed coils.
-const PATIENCE: u32 = 3;
-/// A sweep's solves have a fixed end and run side by side, so they may be this many times quicker.
-const SWEEP_OPTIMISM: u32 = 4;
-const STOCKTAKES_IN_A_SWEEP: usize = 20;
 
 pub(super) struct Search<'a> {
     problem: &'a Problem<'a>,
@@ -201,112 +198,6 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A sweep that is cut short improves only the first campaigns, so the time is better spent.
-    fn has_time_to_sweep(&self) -> bool {
-        let exits: usize = self.stages.iter().map(|stage| stage.exits.len()).sum();
-        let needed = self
-            .control
-            .elapsed()
-            .mul_f64(exits as f64 / self.solves.max(1) as f64);
-        (self.control.remaining()).is_none_or(|time| needed <= time.saturating_mul(SWEEP_OPTIMISM))
-    }
-
-    /// Works out, campaign by campaign, the best way to reach each exit that may matter.
-    fn sweep(&mut self) -> Option<()> {
-        let survey = bounds::survey(&self.stages, &self.tables, self.control)?;
-        self.bound = survey.total;
-        let mut before = vec![Value::ZERO];
-        for index in 0..self.stages.len() - 1 {
-            if self.is_proved() {
-                break;
-            }
-            let entry = Side::valued(&before, bounds::argmin(before.iter().copied()));
-            let free = [(index, Query::new(entry.clone(), Side::Free))];
-            let least = self.learn(&free, SHARE_OF_A_PASS).pop()??.bound;
-            // An exit that costs a violation is seldom wanted, so its cost can wait until it is.
-            let cutoff = Value::new(least.violations + 1, 0.0);
-            let (table, after) = (&self.tables[index], &survey.surroundings[index].after);
-            let matters = |&exit: &usize| {
-                let entry = table.best_entry(&before, exit);
-                let through = table.get((entry, exit));
-                through.doubts > 0
-                    && !self
-                        .unit
-                        .proves(before[entry] + through + after[exit], self.best.0)
-            };
-            let jobs: Vec<_> = ((0..after.len()).filter(matters))
-                .map(|exit| {
-                    let query = Query::new(entry.clone(), Side::Fixed(exit));
-                    (
-                        index,
-                        Query {
-                            cutoff: Some(cutoff),
-                            ..query
-                        },
-                    )
-                })
-                .collect();
-            self.learn(&jobs, 1.0);
-            before = bounds::advance(
-                &before,
-                &self.stages[index..],
-                &self.tables[index],
-                self.control,
-            )?;
-            // It takes a pass over all the campaigns, so doing it after each would be quadratic.
-            if index % self.stages.len().div_ceil(STOCKTAKES_IN_A_SWEEP) == 0 {
-                self.take_stock();
-            }
-        }
-        Some(())
-    }
-
-    /// Solves the campaigns that are in doubt on the shortest path, until none is.
-    fn close_gap(&mut self, swept: bool) {
-        let count = self.stages.len();
-        let mut stalls = vec![0; count];
-        for round in 0.. {
-            let Some(survey) = bounds::survey(&self.stages, &self.tables, self.control) else {
-                return;
-            };
-            self.bound = survey.total;
-            self.take_stock();
-            if self.is_proved() {
-                return;
-            }
-            let on_route = |index: usize| self.tables[index].get(survey.route[index]);
-            let is_doubtful = |index: usize| index < count && on_route(index).doubts > 0;
-            // Neighbours take turns, so that each sees what the other has learnt.
-            let is_due = |&index: &usize| {
-                let is_alone = !is_doubtful(index.wrapping_sub(1)) && !is_doubtful(index + 1);
-                is_doubtful(index) && (is_alone || (index + round) % 2 == 0)
-            };
-            let (mut jobs, mut earlier) = (Vec::new(), Vec::new());
-            for index in (0..count).filter(is_due) {
-                let (entry, exit) = survey.route[index];
-                let (table, around) = (&self.tables[index], &survey.surroundings[index]);
-                let entering = Side::valued(&around.before, entry);
-                let query = match stalls[index] {
-                    PATIENCE.. => Query::new(Side::Fixed(entry), Side::Fixed(exit)),
-                    _ if swept => Query::new(entering, Side::Fixed(exit)),
-                    _ => Query::new(entering, doubtful_exits(around, table, exit)),
-                };
-                jobs.push((index, query));
-                earlier.push((on_route(index), table.settled));
-            }
-            let answers = self.learn(&jobs, SHARE_OF_A_PASS);
-            for ((&(index, _), answer), (value, settled)) in jobs.iter().zip(answers).zip(earlier) {
-                let table = &self.tables[index];
-                stalls[index] = match answer {
-                    Some(answer) if !answer.complete => 0,
-                    _ if table.settled > settled => 0,
-                    _ if table.get(survey.route[index]) > value => stalls[index] + 1,
-                    _ => PATIENCE,
-                };
-            }
-        }
-    }
-
     /// Solves, and raises the tables by what that proves.
     fn learn(&mut self, jobs: &[(usize, Query)], share: f64) -> Vec<Option<Answer>> {
         let answers = self.solve_all(jobs, share);
@@ -392,22 +283,4 @@ impl<'a> Search<'a> {
             .flat_map(|(stage, pair)| stage.known[pair].order.iter().map(|&at| stage.coils[at]))
             .collect()
     }
-}
-
-/// Prices the exits, and bars those about which a solve could say nothing new.
-fn doubtful_exits(around: &Surroundings, table: &Table, wanted: usize) -> Side {
-    let mut side = Side::valued(&around.after, wanted);
-    if let Side::Priced(prices) = &mut side {
-        for (exit, price) in prices.iter_mut().enumerate() {
-            if exit != wanted
-                && table
-                    .get((table.best_entry(&around.before, exit), exit))
-                    .doubts
-                    == 0
-            {
-                *price = f64::INFINITY;
-            }
-        }
-    }
-    side
 }

@@ -1,4 +1,7 @@
-//! Sets of arcs whose total flow a row of the linear programme limits.
+//! Sets of vertices, as bits.
+
+/// 2⁶⁴ over the golden ratio, the usual multiplier for spreading bits.
+const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A set of vertices.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -20,6 +23,28 @@ impl VertexSet {
 
     pub fn len(&self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    pub fn toggle(&mut self, vertex: usize) {
+        self.0[vertex / 64] ^= 1 << (vertex % 64);
+    }
+
+    pub fn extend(&mut self, other: &Self) {
+        (self.0.iter_mut().zip(&other.0)).for_each(|(own, other)| *own |= other);
+    }
+
+    /// How many vertices are in both.
+    pub fn common(&self, other: &Self) -> usize {
+        let both = self.0.iter().zip(&other.0).map(|(own, other)| own & other);
+        both.map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// A hash of `seed` and the set.
+    pub fn hashed_onto(&self, seed: u64) -> u64 {
+        self.0.iter().fold(seed, |hash, word| {
+            let product = u128::from(hash ^ word ^ GOLDEN) * u128::from(GOLDEN);
+            (product >> 64) as u64 ^ product as u64
+        })
     }
 
     pub fn complement(&self, vertices: usize) -> Self {
@@ -46,18 +71,4 @@ pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
         word &= word.wrapping_sub(1);
         bit
     })
-}
-
-/// Every arc from one of `tails` to one of `heads`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Block {
-    pub tails: VertexSet,
-    pub heads: VertexSet,
-}
-
-impl Block {
-    #[inline]
-    pub fn contains(&self, (tail, head): (usize, usize)) -> bool {
-        self.tails.contains(tail) && self.heads.contains(head)
-    }
 }

@@ -1,13 +1,23 @@
 //! The cheapest way to enter and leave each vertex as often as it is visited, subtours allowed.
 //! Shortest augmenting paths, in integers.
 
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::network::{Arc, Flow, Network};
+use super::shortlist::Shortlist;
 use crate::control::Control;
+use crate::profile::Phase;
 
 const UNREACHED: i64 = i64::MAX;
+
+/// With more arcs for each vertex, solving on a few and pricing the others is quicker.
+const MOST_ARCS_TO_SCAN: usize = 100;
+/// Arcs scanned between two looks at the clock.
+const SCANS_PER_READING: usize = 1 << 18;
 
 pub(in crate::sequencing) struct Assignment {
     /// As much flow as fits; all of it if `shortfall` is zero.
@@ -16,11 +26,50 @@ pub(in crate::sequencing) struct Assignment {
     pub shortfall: usize,
     /// The tails' potentials, then the heads'.
     potential: Vec<i64>,
+    /// The tails and heads that the shortfall lies with.
+    dead_end: Vec<bool>,
 }
 
 impl Assignment {
     /// None if `control` stops the work.
     pub fn solve(network: &Network, control: &Control) -> Option<Self> {
+        let _timer = control.time(Phase::Assignment);
+        let size = network.vertex_count();
+        if network.arcs.len() <= MOST_ARCS_TO_SCAN * size {
+            return Self::solve_whole(network, None, control);
+        }
+        let mut core = Network {
+            visits: network.visits.clone(),
+            arcs: Vec::new(),
+        };
+        let mut wanted = network.shortlist(Shortlist::of_candidates(size), control, |arc| {
+            Some(arc.cost)
+        })?;
+        wanted.extend((0..size).filter_map(|vertex| network.find(vertex, vertex)));
+        let mut last = None;
+        loop {
+            core.arcs
+                .extend(wanted.iter().map(|&index| network.arcs[index]));
+            core.arcs.sort_by_key(Arc::ends);
+            core.arcs.dedup_by_key(|arc| arc.ends());
+            let solved = Self::solve_whole(&core, last.as_ref(), control)?;
+            wanted = network.shortlist(Shortlist::of_candidates(size), control, |arc| {
+                let ((tail, head), reduced) = (arc.ends(), solved.reduced_cost(arc));
+                let helps = match solved.shortfall {
+                    0 => reduced < 0,
+                    _ => solved.dead_end[tail] && !solved.dead_end[size + head],
+                };
+                (helps && tail != head).then_some(reduced)
+            })?;
+            if wanted.is_empty() {
+                return Some(solved);
+            }
+            last = Some(solved).filter(|solved| solved.shortfall == 0);
+        }
+    }
+
+    /// `earlier` is a complete assignment on some of the arcs, to start from.
+    fn solve_whole(network: &Network, earlier: Option<&Self>, control: &Control) -> Option<Self> {
         let size = network.vertex_count();
         let mut search = Search {
             arcs: &network.arcs,
@@ -37,6 +86,7 @@ impl Assignment {
             heap: BinaryHeap::new(),
             scanned: 0,
         };
+        earlier.inspect(|earlier| search.resume(network, earlier));
         for tail in 0..size {
             while search.spare[tail] > 0 && !search.dead_end[tail] {
                 search.augment_from(tail, control)?;
@@ -50,6 +100,7 @@ impl Assignment {
             flows: search.inflow.iter().flatten().map(flow).collect(),
             shortfall: search.spare[..size].iter().sum(),
             potential: search.potential,
+            dead_end: search.dead_end,
         })
     }
 
@@ -58,6 +109,17 @@ impl Assignment {
     pub fn reduced_cost(&self, arc: &Arc) -> i64 {
         let (tail, head) = arc.ends();
         arc.cost + self.potential[tail] - self.potential[self.potential.len() / 2 + head]
+    }
+
+    /// What the potentials add to the cost of entering a vertex.
+    pub fn toll(&self, vertex: usize) -> i64 {
+        -self.potential[self.potential.len() / 2 + vertex]
+    }
+
+    /// A potential for either end of an edge. Where costs are symmetric, no edge costs less than
+    /// those of its two ends.
+    pub fn end_potential(&self, vertex: usize) -> i64 {
+        (self.potential[self.potential.len() / 2 + vertex] - self.potential[vertex]) >> 1
     }
 
     /// What every tour costs beyond its arcs' reduced costs.
@@ -90,6 +152,34 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// Takes over the potentials, and the flows of each tail that no new arc undercuts.
+    fn resume(&mut self, network: &Network, earlier: &Assignment) {
+        self.potential.clone_from(&earlier.potential);
+        for tail in 0..self.size {
+            let own = &self.arcs[self.starts[tail]..self.starts[tail + 1]];
+            if own
+                .iter()
+                .any(|arc| arc.tail != arc.head && earlier.reduced_cost(arc) < 0)
+            {
+                self.potential[tail] -= own
+                    .iter()
+                    .map(|arc| earlier.reduced_cost(arc))
+                    .min()
+                    .unwrap_or(0);
+            }
+        }
+        for &Flow { tail, head, amount } in &earlier.flows {
+            if self.potential[tail] == earlier.potential[tail]
+                && let Some(index) = network.find(tail, head)
+            {
+                self.inflow[head].push((index, amount));
+                self.spare[tail] -= amount;
+                self.spare[self.size + head] -= amount;
+                self.loops[tail] += if tail == head { amount } else { 0 };
+            }
+        }
+    }
+
     fn augment_from(&mut self, source: usize, control: &Control) -> Option<()> {
         let (mut sink, mut shortest) = (None, UNREACHED);
         self.reach(source, 0, 0);
@@ -124,7 +214,7 @@ impl Search<'_> {
                 }
             }
             self.scanned += end - begin + 16;
-            if self.scanned > 1 << 18 {
+            if self.scanned > SCANS_PER_READING {
                 self.scanned = 0;
                 if control.should_stop() {
                     return None;
