@@ -3,22 +3,6 @@
 //!
 //! `search` finds sequences and `proof` finds bounds. They meet only in the `record`.
 
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var($name).map_or($default, |text| text.parse().unwrap())
-        });
-        *VALUE
-    }};
-}
-macro_rules! trace {
-    ($record:expr, $($words:tt)*) => {
-        if tune!("TRACE", 0.0) > 0.0 {
-            eprintln!("{:7.1?} {} {} | {}", $record.control.elapsed(), $record.value().breaches + 1000 * $record.value().violations, $record.value().objective, format!($($words)*));
-        }
-    };
-}
-
 mod day;
 mod model;
 mod opening;
@@ -43,6 +27,9 @@ use crate::control::Control;
 
 /// A run without limits that is too large to prove ends after this much search: about a minute.
 const WORK_WITHOUT_LIMIT: u64 = 60_000_000_000;
+
+/// With no other thread to search, the search gets this many times its usual share of the work.
+const SEARCH_SHARE_ALONE: f64 = 3.0;
 
 /// How to solve.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -126,6 +113,10 @@ fn improve(day: &Day, record: &Record, options: &Options) -> Option<()> {
     let guides = Guides::new(day, control)?;
     record.set_precision(Precision::of(day));
     opening::bound_by_entries(day, record);
+    record.offer(
+        &day.pins
+            .enforce(&opening::in_precedence(day, &Vec::from_iter(0..day.depot))),
+    );
     let has_proof = options.method != Method::Local && day.depot <= proof::MOST_COILS;
     let threads = if options.method == Method::Exact {
         1
@@ -135,7 +126,6 @@ fn improve(day: &Day, record: &Record, options: &Options) -> Option<()> {
     control.run_workers(threads, |worker| {
         if worker == 0 {
             opening::solve_plain(day, record, options);
-            trace!(record, "plain {}", record.bound().objective);
         }
         let mut search = Search::new(day, record, &guides, (options.seed, worker));
         if worker == 0 && has_proof {
@@ -144,7 +134,7 @@ fn improve(day: &Day, record: &Record, options: &Options) -> Option<()> {
                 record,
                 guides: &guides,
                 search: &mut search,
-                search_share: tune!("SHARE", 1.0),
+                search_share: if threads > 1 { 1.0 } else { SEARCH_SHARE_ALONE },
             };
             prover.run();
         }

@@ -1,5 +1,8 @@
 //! The first sequences and bounds, from the plain sequencer and from simple sums.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::Options;
 use super::day::Day;
 use super::model::Value;
@@ -9,7 +12,7 @@ use crate::sequencing::exact;
 
 /// The plain problem gets this many nodes and this share of the time: it is only a relaxation.
 const PLAIN_NODES: u64 = 20;
-const PLAIN_SHARE: f64 = 0.1;
+const PLAIN_SHARE: f64 = 0.03;
 /// It gets this share more when the constraints do not mind its sequence.
 const SLACK_SHARE: f64 = 0.5;
 
@@ -29,7 +32,14 @@ pub(super) fn solve_plain(day: &Day, record: &Record, options: &Options) {
             .map(|left| left.mul_f64(limits.1));
         let plain = exact::solve(day.problem, &plain_options, &record.control.child(time));
         let score = day.problem.score(&plain.sequence);
-        let value = record.hint(day.pins.enforce(&plain.sequence));
+        // The search mends a few broken pairs at a lower price than waiting does.
+        let value = record.hint(
+            day.pins
+                .enforce(&match day.model.precedences.len() > day.depot {
+                    true => in_precedence(day, &plain.sequence),
+                    false => plain.sequence.clone(),
+                }),
+        );
         if day.has_optional_coils() {
             return;
         }
@@ -51,6 +61,31 @@ pub(super) fn solve_plain(day: &Day, record: &Record, options: &Options) {
         }
         (initial, limits) = (Some(plain.sequence), (None, SLACK_SHARE));
     }
+}
+
+/// The same order, but that a coil waits until all that precede it have run.
+pub(super) fn in_precedence(day: &Day, order: &[usize]) -> Vec<usize> {
+    let (mut awaited, mut followers) = (vec![0; day.depot], vec![Vec::new(); day.depot]);
+    for &(first, second) in &day.model.precedences {
+        awaited[second] += 1;
+        followers[first].push(second);
+    }
+    let mut place = vec![0; day.depot];
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(at, &coil)| place[coil] = at);
+    let free = (0..order.len()).filter(|&at| awaited[order[at]] == 0);
+    let mut free: BinaryHeap<_> = free.map(Reverse).collect();
+    let mut sequence = Vec::with_capacity(order.len());
+    while let Some(Reverse(at)) = free.pop() {
+        sequence.push(order[at]);
+        for &follower in &followers[order[at]] {
+            awaited[follower] -= 1;
+            free.extend((awaited[follower] == 0).then_some(Reverse(place[follower])));
+        }
+    }
+    sequence
 }
 
 /// Each coil is skipped or entered by some arc, and only one is entered for free.

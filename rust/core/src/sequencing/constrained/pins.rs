@@ -97,6 +97,9 @@ impl Pins {
         let required: Vec<usize> = (sequence.into_iter())
             .filter(|&coil| self.must_run[coil])
             .collect();
+        if required.is_empty() {
+            return vec![0];
+        }
         assert!(self.hold_in(&required), "the pins contradict each other");
         required
     }

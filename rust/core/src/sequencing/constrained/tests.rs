@@ -215,14 +215,14 @@ fn the_proof_alone_finds_the_optimum() {
         prover.run();
         record.outcome()
     };
-    check(0..tune!("CASES", 6000.0) as u64, solver, true);
+    check(0..6000, solver, true);
 }
 
 #[test]
 fn the_search_prices_every_move_as_it_turns_out() {
     let options = Options {
         method: Method::Local,
-        iterations: Some(2),
+        iterations: Some(3),
         ..Options::default()
     };
     let solver =

@@ -49,6 +49,7 @@ impl Mark {
     };
 
     /// Whether it matters where the coil runs.
+    #[inline]
     pub fn is_bound(&self) -> bool {
         self.ready > 0.0
             || self.earliest > 0.0
@@ -150,6 +151,7 @@ impl Gauge {
         }
     }
 
+    #[inline]
     pub(in super::super) fn has_stops(&self) -> bool {
         !self.stops.is_empty()
     }

@@ -144,6 +144,11 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
     }
 
     fn appraise(&mut self, layer: &mut Layer<W>) -> Option<()> {
+        let opens = || layer.labels.iter().map(|label| label.open);
+        if let Some(in_all) = opens().reduce(|a, b| a & b) {
+            self.outlook
+                .prepare(in_all, opens().fold(in_all, |a, b| a | b));
+        }
         for index in 0..layer.labels.len() {
             self.goes_on()?;
             let label = layer.labels[index];

@@ -15,6 +15,8 @@ pub(super) struct Rest<const W: usize> {
     pub available: Set<W>,
     /// The group of the last coil so far.
     pub last: usize,
+    /// For each group, its open coils.
+    sizes: Vec<usize>,
 }
 
 impl<const W: usize> Rest<W> {
@@ -25,24 +27,36 @@ impl<const W: usize> Rest<W> {
             required: Set::EMPTY,
             available: Set::EMPTY,
             last: 0,
+            sizes: vec![0; day.groups.len()],
         };
         rest.set(day, Set::all(day.depot), day.depot);
         rest
     }
 
+    /// Costs little if the open coils are much as before.
     #[inline]
     pub fn set(&mut self, day: &Day, open: Set<W>, last: usize) {
-        (self.open, self.last) = (open, day.group_of[last]);
-        (self.required, self.available) = (Set::EMPTY, Set::EMPTY);
-        self.counts.fill(0);
-        open.for_each(|coil| {
+        (open - self.open).for_each(|coil| {
             let group = day.group_of[coil];
+            self.sizes[group] += 1;
             self.available.insert(group);
             if day.must_run(coil) {
                 self.counts[group] += 1;
                 self.required.insert(group);
             }
         });
+        (self.open - open).for_each(|coil| {
+            let group = day.group_of[coil];
+            self.sizes[group] -= 1;
+            self.counts[group] -= usize::from(day.must_run(coil));
+            if self.sizes[group] == 0 {
+                self.available.remove(group);
+            }
+            if self.counts[group] == 0 {
+                self.required.remove(group);
+            }
+        });
+        (self.open, self.last) = (open, day.group_of[last]);
     }
 }
 

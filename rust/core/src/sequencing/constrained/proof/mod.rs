@@ -26,7 +26,7 @@ use tightening::{Failure, Tightened};
 use tree::Tree;
 use twin_order::Pooling;
 
-use super::day::{Day, EXCLUDED};
+use super::day::Day;
 use super::model::Value;
 use super::record::Record;
 use super::search::{Guides, Neighbours, Search};
@@ -37,6 +37,17 @@ pub(super) const MOST_COILS: usize = 1535;
 const FIRST_WORK: u64 = 500_000;
 const GROWTH: u64 = 3;
 const FIRST_WIDTH: usize = 8;
+/// The search's work for each unit of the proof's. The wider the gap, the less likely is a proof.
+const LEAST_SEARCH_SHARE: f64 = 0.1;
+const SEARCH_SHARE_AT_FULL_GAP: f64 = 10.0;
+/// Beyond this gap, branching on a relaxation that knows no order gets only a share of the work.
+const WIDE_GAP: f64 = 0.015;
+const TREE_SHARE_AT_WIDE_GAP: f64 = 0.15;
+/// This share of an arc's cost breaks the many ties among reduced costs, for the search.
+const COST_IN_PRICE: f64 = 0.1;
+/// Solving a relaxation for each rest pays with few groups, if twins make many rests alike.
+const MOST_GROUPS_FOR_ORACLE: usize = 80;
+const MOST_GROUPS_PER_COIL: f64 = 0.85;
 /// With more arcs left than this, branching is too slow to pay.
 const MOST_COLUMNS: usize = 20_000;
 
@@ -77,8 +88,17 @@ impl Prover<'_, '_> {
     }
 
     fn let_search(&mut self, work: u64) {
+        let share = match self.record.value().is_feasible() {
+            true => LEAST_SEARCH_SHARE + SEARCH_SHARE_AT_FULL_GAP * self.gap().powi(2),
+            false => 1.0,
+        };
+
         self.search
-            .advance((work as f64 * self.search_share) as u64);
+            .advance((work as f64 * share * self.search_share) as u64);
+    }
+
+    fn gap(&self) -> f64 {
+        1.0 - self.record.bound().objective / self.record.value().objective.max(f64::MIN_POSITIVE)
     }
 
     /// The prices of the whole day and their bound, which is handed to `prove` as it grows.
@@ -89,13 +109,13 @@ impl Prover<'_, '_> {
     ) -> (Prices<W>, f64) {
         let mut work = 10 * FIRST_WORK;
         loop {
-            let before = relaxation.lp.work();
+            let before = relaxation.work();
             let (prices, bound, is_final) = relaxation.solve_root(work, &self.record.control);
             prove(bound);
             if is_final || !self.goes_on() {
                 return (prices, bound);
             }
-            self.let_search(relaxation.lp.work() - before);
+            self.let_search(relaxation.work() - before);
             work *= 2;
         }
     }
@@ -104,16 +124,9 @@ impl Prover<'_, '_> {
         let (day, record) = (self.day, self.record);
         let mut relaxation = Relaxation::new(day, &order.usable, true);
         let (prices, bound) = self.price(&mut relaxation, |bound| record.prove_for_feasible(bound));
-        trace!(
-            record,
-            "root {bound} groups {} rows {} vars {}",
-            day.groups.len(),
-            relaxation.lp.row_count(),
-            relaxation.roles.len()
-        );
         let price = |from: usize, to: usize| {
             let (tail, head) = day.ends(from, to);
-            prices.reduced[from * day.groups.len() + to] + tune!("MIXC", 0.1) * day.arc(tail, head)
+            prices.reduced[from * day.groups.len() + to] + COST_IN_PRICE * day.arc(tail, head)
         };
         if let Some(neighbours) = Neighbours::new(day, price, &record.control) {
             self.guides.by_price.get_or_init(|| neighbours);
@@ -141,8 +154,13 @@ impl Prover<'_, '_> {
             }
             if has_columns {
                 let tree = tree.get_or_insert_with(|| Tree::new(&relaxation, bound));
-                tree.advance(&mut relaxation, record, work);
-                trace!(record, "tree finished {}", tree.is_finished());
+                let has_order = !(day.model.gauges.is_empty() && day.model.precedences.is_empty());
+                let share = if has_order && self.gap() > WIDE_GAP {
+                    TREE_SHARE_AT_WIDE_GAP
+                } else {
+                    1.0
+                };
+                tree.advance(&mut relaxation, record, (work as f64 * share) as u64);
             }
             self.let_search(work);
             // The coarsest pools that have not yet shown a sequence better than any real one.
@@ -152,7 +170,7 @@ impl Prover<'_, '_> {
             let mut spent = 0;
             while spent < work && self.goes_on() && !record.is_infeasible() {
                 let level = &mut levels[index];
-                let has_oracle = has_columns && tune!("ORACLE", 0.0) > 0.0;
+                let has_oracle = has_columns && suits_oracle(day);
                 let oracle = has_oracle.then_some(Oracle {
                     relaxation: &mut relaxation,
                     answers: &mut answers,
@@ -170,15 +188,6 @@ impl Prover<'_, '_> {
                 record.prove_for_feasible(pass.bound.objective);
                 spent += beam.outlook.work;
                 drop(beam);
-                trace!(
-                    record,
-                    "level {index} width {} bound {} found {} work {} answers {}",
-                    level.width,
-                    pass.bound.objective,
-                    pass.found.objective,
-                    spent / 1000000,
-                    answers.len()
-                );
                 level.found = level.found.min(pass.found);
                 let widest = Beam::widest(&level.steps);
                 if index == 0 && (level.width == widest || pass.is_complete) {
@@ -216,10 +225,8 @@ impl Prover<'_, '_> {
         let count = day.groups.len();
         let cost = |pair: usize| {
             let (from, to) = day.ends(pair / count, pair % count);
-            Some(day.arc(from, to))
-                .filter(|cost| !cost.is_nan())
-                .unwrap_or(0.0)
-                .min(EXCLUDED)
+            let cost = day.arc(from, to);
+            if cost.is_nan() { 0.0 } else { cost }
         };
         let costs: Vec<f64> = (0..count * count).map(cost).collect();
         let with_violations = Prices::new(day, &costs, Multipliers::zero(day));
@@ -244,6 +251,13 @@ impl Prover<'_, '_> {
             );
         }
     }
+}
+
+fn suits_oracle(day: &Day) -> bool {
+    let groups = day.groups.len();
+    !day.has_optional_coils()
+        && groups <= MOST_GROUPS_FOR_ORACLE
+        && groups as f64 <= MOST_GROUPS_PER_COIL * day.depot as f64
 }
 
 /// The beam search under one pooling.

@@ -14,7 +14,9 @@ use crate::sequencing::graph::Set;
 
 /// The cheapest arc at a group is looked for among this many. The next one's price bounds the rest.
 const MOST_ARCS_SCANNED: usize = 16;
-/// In the units of the simplex's work, for each open coil of a beginning that is looked at.
+/// Deadlines beyond the nearest so many seldom rule a beginning out.
+const MOST_DEADLINES_CHECKED: usize = 32;
+/// In the units of the simplex's work, for each coil that an estimate looks at.
 const WORK_PER_COIL: u64 = 15;
 /// The programme's answers are forgotten beyond this many, to bound the memory.
 const MOST_ANSWERS: usize = 1 << 21;
@@ -29,11 +31,12 @@ struct Agenda {
     least_setup: Vec<f64>,
 }
 
-/// Solves the relaxation of a rest, and remembers the bound. Twins make many rests alike.
+/// Solves the relaxation of a rest, and remembers the bound. Where every coil must run, twins make
+/// many rests alike.
 pub(super) struct Oracle<'a, 'b, const W: usize> {
     pub relaxation: &'b mut Relaxation<'a, W>,
     /// A rest's bound, and whether a higher cutoff would not raise it.
-    pub answers: &'b mut HashMap<(Set<W>, usize, u64), (f64, bool)>,
+    pub answers: &'b mut HashMap<(Set<W>, usize), (f64, bool)>,
 }
 
 pub(super) struct Outlook<'a, const W: usize> {
@@ -46,6 +49,12 @@ pub(super) struct Outlook<'a, const W: usize> {
     entries: Vec<Vec<(usize, f64)>>,
     /// For each group, its first so many coils that must run.
     firsts: Vec<Vec<Set<W>>>,
+    /// The coils that are open in every label of this layer, and their prices.
+    always_open: (Set<W>, f64),
+    /// The groups whose cheapest entry, and whose cheapest exit, some label of this layer has lost.
+    deprived: [Set<W>; 2],
+    /// What the prices gave for the last estimate.
+    priced: f64,
     rest: Rest<W>,
     totals: Vec<(f64, f64)>,
     pub work: u64,
@@ -93,10 +102,34 @@ impl<'a, const W: usize> Outlook<'a, W> {
             exits: (0..count).map(|group| arcs(group, (count, 1))).collect(),
             entries: (0..count).map(|group| arcs(group, (1, count))).collect(),
             firsts: day.groups.iter().map(firsts).collect(),
+            always_open: (Set::EMPTY, 0.0),
+            deprived: [Set::EMPTY; 2],
+            priced: 0.0,
             rest: Rest::whole(day),
             totals: Vec::new(),
             work: 0,
         }
+    }
+
+    /// Does once what is the same for a whole layer, given the coils that are open in all its labels
+    /// and those that are open in any.
+    pub fn prepare(&mut self, in_all: Set<W>, in_any: Set<W>) {
+        let (day, depot) = (self.steps.day, self.exits.len() - 1);
+        self.always_open = (in_all, self.prices.of_open(in_all));
+        self.rest.set(day, in_all, day.depot);
+        let kept = self.rest.available;
+        let deprived = |arcs: &[Vec<(usize, f64)>]| {
+            let is_served = |group: usize| {
+                let mut free = arcs[group].iter().take_while(|arc| arc.1 == 0.0);
+                free.any(|arc| arc.0 != group && kept.contains(arc.0))
+            };
+            Set::all(depot).filter(|group| !is_served(group))
+        };
+        self.deprived = [deprived(&self.entries), deprived(&self.exits)];
+        for agenda in &mut self.agendas {
+            agenda.deadlines.retain(|job| in_any.contains(job.0));
+        }
+        self.work += WORK_PER_COIL * day.depot as u64;
     }
 
     /// None if the beginning leads to no sequence.
@@ -108,7 +141,7 @@ impl<'a, const W: usize> Outlook<'a, W> {
         mut value: Value,
     ) -> Option<Estimate> {
         let (steps, day) = (self.steps, self.steps.day);
-        self.work += WORK_PER_COIL * (open.len() as u64 + 10);
+        self.work += WORK_PER_COIL * ((*open - self.always_open.0).len() as u64 + 10);
         if last < day.depot {
             for (index, agenda) in self.agendas.iter().enumerate() {
                 agenda.look_ahead(steps, index, open, levels[index][0], &mut value)?;
@@ -126,10 +159,12 @@ impl<'a, const W: usize> Outlook<'a, W> {
             return None;
         }
         self.rest.set(day, *open, last);
-        let base = value.objective
+        self.priced = self.always_open.1
+            + self.prices.of_open(*open - self.always_open.0)
             + self
                 .prices
-                .bound(day, &self.loads, &self.rest, &self.totals);
+                .of_rows(day, &self.loads, &self.rest, &self.totals);
+        let base = value.objective + self.priced;
         let objective = value.objective.max(base + self.cheapest_arcs());
         (objective < f64::INFINITY).then_some(Estimate {
             value: Value { objective, ..value },
@@ -155,10 +190,11 @@ impl<'a, const W: usize> Outlook<'a, W> {
         );
         let mut entering = cheapest(&self.entries[depot], tails);
         let mut leaving = cheapest(&self.exits[rest.last], heads.without(rest.last));
-        rest.required.without(rest.last).for_each(|group| {
-            entering += cheapest(&self.entries[group], tails.without(group));
-            leaving += cheapest(&self.exits[group], heads.without(group));
-        });
+        let required = rest.required.without(rest.last);
+        (required & self.deprived[0])
+            .for_each(|group| entering += cheapest(&self.entries[group], tails.without(group)));
+        (required & self.deprived[1])
+            .for_each(|group| leaving += cheapest(&self.exits[group], heads.without(group)));
         entering.max(leaving)
     }
 
@@ -170,16 +206,10 @@ impl<'a, const W: usize> Outlook<'a, W> {
         cutoff: f64,
         control: &Control,
     ) {
-        let (day, rest) = (self.steps.day, &self.rest);
-        let spent = estimate.base - self.prices.bound(day, &self.loads, rest, &self.totals);
-        let mut alike = rest.open - self.steps.musts;
+        let (rest, spent) = (&self.rest, estimate.base - self.priced);
+        let mut alike = Set::EMPTY;
         (rest.required).for_each(|group| alike |= self.firsts[group][rest.counts[group]]);
-        // One number tells rests apart by one total. With more, each is solved anew.
-        let key = match self.totals[..] {
-            [] => Some((alike, rest.last, 0)),
-            _ => None,
-        };
-        let known = key.and_then(|key| oracle.answers.get(&key).copied());
+        let known = oracle.answers.get(&(alike, rest.last)).copied();
         let (bound, _) = known
             .filter(|known| known.1 || spent + known.0 >= cutoff)
             .unwrap_or_else(|| {
@@ -192,7 +222,7 @@ impl<'a, const W: usize> Outlook<'a, W> {
                 if oracle.answers.len() == MOST_ANSWERS {
                     oracle.answers.clear();
                 }
-                oracle.answers.extend(key.map(|key| (key, answer)));
+                oracle.answers.insert((alike, rest.last), answer);
                 answer
             });
         let objective = spent + bound - estimate.base.abs() * ROUNDING;
@@ -252,7 +282,8 @@ impl Agenda {
         value: &mut Value,
     ) -> Option<()> {
         let mut end = now;
-        for &(_, length, latest_end) in self.deadlines.iter().filter(|job| open.contains(job.0)) {
+        let urgent = self.deadlines.iter().filter(|job| open.contains(job.0));
+        for &(_, length, latest_end) in urgent.take(MOST_DEADLINES_CHECKED) {
             if (end + length) * (1.0 - ROUNDING) > latest_end {
                 (!steps.is_strict).then_some(())?;
                 value.breaches += 1;

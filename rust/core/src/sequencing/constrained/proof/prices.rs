@@ -4,6 +4,7 @@
 use super::cuts::{Cut, Loads, Rest};
 use crate::sequencing::constrained::day::Day;
 use crate::sequencing::constrained::precision::ROUNDING;
+use crate::sequencing::graph::Set;
 
 /// The multipliers themselves.
 pub(super) struct Multipliers<const W: usize> {
@@ -99,15 +100,22 @@ impl<const W: usize> Prices<W> {
         }
     }
 
-    /// The least that the rest costs, lateness aside, if the optional coils among it must bring
-    /// each total into one of these ranges.
+    /// What these coils add to a bound while they are open.
     #[inline]
-    pub fn bound(&self, day: &Day, loads: &Loads, rest: &Rest<W>, totals: &[(f64, f64)]) -> f64 {
+    pub fn of_open(&self, coils: Set<W>) -> f64 {
+        let mut sum = 0.0;
+        coils.for_each(|coil| sum += self.open_prices[coil]);
+        sum
+    }
+
+    /// With [`Prices::of_open`], the least that the rest costs, lateness aside, if the optional coils
+    /// among it must bring each total into one of these ranges.
+    #[inline]
+    pub fn of_rows(&self, day: &Day, loads: &Loads, rest: &Rest<W>, totals: &[(f64, f64)]) -> f64 {
         let Multipliers {
             leave, enter, cuts, ..
         } = &self.multipliers;
         let mut bound = self.slack + leave[rest.last] + enter[enter.len() - 1];
-        rest.open.for_each(|coil| bound += self.open_prices[coil]);
         for (cut, price) in cuts {
             bound += price * cut.need(day, loads, rest);
         }

@@ -19,6 +19,7 @@ const DUAL_TOLERANCE: f64 = 1e-11;
 const MOST_PIVOTS_PER_ROW: usize = 30;
 /// Idle cuts leave once there are this many for each group.
 const CUTS_PER_GROUP: usize = 3;
+const WORK_PER_PRICED_ARC: u64 = 20;
 
 #[derive(Clone, Copy)]
 pub(super) enum Role<const W: usize> {
@@ -47,6 +48,7 @@ pub(super) struct Relaxation<'a, const W: usize> {
     is_strict: bool,
     /// The prices of the coils that the programme takes as given.
     pub constant: f64,
+    pricing_work: u64,
 }
 
 impl<'a, const W: usize> Relaxation<'a, W> {
@@ -77,6 +79,7 @@ impl<'a, const W: usize> Relaxation<'a, W> {
             total_units: Vec::new(),
             is_strict,
             constant: 0.0,
+            pricing_work: 0,
         };
         this.roles.extend(
             (0..count)
@@ -150,6 +153,11 @@ impl<'a, const W: usize> Relaxation<'a, W> {
         }
         self.constant = 0.0;
         (rest.open).for_each(|coil| self.constant += day.idle_price(coil));
+    }
+
+    /// A repeatable measure of the effort so far, in roughly nanoseconds.
+    pub fn work(&self) -> u64 {
+        self.lp.work() + self.pricing_work
     }
 
     pub fn pose_whole(&mut self) {
@@ -271,15 +279,17 @@ impl<'a, const W: usize> Relaxation<'a, W> {
     pub fn prices(&self) -> (Prices<W>, f64) {
         let multipliers = self.multipliers(|row| self.lp.reduced_cost(row));
         let prices = Prices::new(self.day, &self.costs, multipliers);
-        let bound = prices.bound(self.day, &self.loads, &self.whole, &self.totals);
+        let bound = prices.of_open(self.whole.open)
+            + prices.of_rows(self.day, &self.loads, &self.whole, &self.totals);
         (prices, bound)
     }
 
     /// Solves the whole day over all arcs, with cuts, for about `work`. Returns the best prices and
     /// their bound, which is infinite if there is no solution, and whether that is final.
     pub fn solve_root(&mut self, work: u64, control: &Control) -> (Prices<W>, f64, bool) {
-        let (until, mut best) = (self.lp.work().saturating_add(work), self.prices());
-        while self.lp.work() < until && !control.should_stop() {
+        let (until, mut best) = (self.work().saturating_add(work), self.prices());
+        while self.work() < until && !control.should_stop() {
+            self.pricing_work += WORK_PER_PRICED_ARC * self.costs.len() as u64;
             let status = self.optimise(f64::INFINITY, control);
             if status == Status::Infeasible {
                 let free = |&cost: &f64| if cost.is_finite() { 0.0 } else { cost };

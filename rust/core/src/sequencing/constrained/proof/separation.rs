@@ -151,7 +151,10 @@ impl<'a, const W: usize> Separator<'a, W> {
                     let group = joined.swap_remove(next).0;
                     cut.groups.insert(group);
                     load += loads.of(index, group, self.whole.counts[group]);
-                    for &(coil, share) in &witnesses_in[group] {
+                    // A witness that is left out must take away at most one run.
+                    let fits =
+                        |witness: &&(usize, f64)| limit.amounts[witness.0] <= limit.bounds.most;
+                    for &(coil, share) in witnesses_in[group].iter().filter(fits) {
                         cut.witnesses.insert(coil);
                         (load, entries) = (load + limit.amounts[coil], entries + 1.0 - share);
                     }

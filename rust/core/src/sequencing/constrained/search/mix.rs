@@ -58,10 +58,11 @@ impl Mix {
         let merit =
             |kind: Kind| ((self.rewards[kind as usize] + 0.1) / self.slots[kind as usize]).sqrt();
         let total: f64 = self.kinds.iter().map(|&kind| merit(kind)).sum();
-        let even = tune!("EVEN", EVEN_SHARE);
+
         let (mut filled, mut share) = (0, 0.0);
         for &kind in &self.kinds {
-            share += even / self.kinds.len() as f64 + (1.0 - even) * merit(kind) / total;
+            share +=
+                EVEN_SHARE / self.kinds.len() as f64 + (1.0 - EVEN_SHARE) * merit(kind) / total;
             let end = TABLE_SIZE.min((share * TABLE_SIZE as f64).round() as usize);
             self.table[filled..end].fill(kind);
             filled = end;

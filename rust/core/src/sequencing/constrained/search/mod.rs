@@ -1,51 +1,63 @@
-//! Simulated annealing in runs of growing length, with a penalty for each constraint that adapts
-//! until the search spends most of its time on sequences that keep it.
+//! The anytime search: runs in each of which the temperature falls. A run goes on from the last
+//! one's outcome for as long as that helps; then the search starts afresh, mostly from two elites.
 
+mod descent;
+mod elites;
+mod gait;
 mod mix;
 mod moves;
 mod neighbours;
 mod route;
 mod state;
 mod trackers;
+mod walk;
+mod weights;
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use mix::Mix;
-use moves::Drawer;
+use elites::Elites;
+use gait::Gait;
 pub(super) use neighbours::Neighbours;
-use route::Move;
 use state::State;
 use trackers::Aim;
+use walk::Walk;
+use weights::HEAVIEST_VIOLATION;
 
 use super::day::Day;
 use super::model::Value;
+use super::precision::Precision;
 use super::record::Record;
 use crate::control::Control;
-use crate::random::{self, Rng};
+use crate::random;
 
-/// Temperature and penalties change after a batch of this many moves for each coil.
-const MOVES_PER_COIL: usize = 8;
-/// Small days get this many all the same, or the bookkeeping would outweigh the moves.
-const LEAST_MOVES_PER_BATCH: usize = 400;
-/// A penalty rises faster than it falls, so that its constraint holds about 70 % of the time.
-const WEIGHT_RISE: f64 = 1.1;
-const WEIGHT_FALL: f64 = 0.96;
-/// A breach weighs at most this many typical steps, which is as good as a ban.
-const HEAVIEST_BREACH: f64 = 1e3;
-/// A violation must outweigh the breaches that it could save.
-const HEAVIEST_VIOLATION: f64 = 1e6;
-/// Moves drawn to find the size of a typical step.
-const PROBES: usize = 2000;
-/// In the units of the simplex's work, roughly nanoseconds.
-const WORK_PER_MOVE: u64 = 60;
-const WORK_PER_MOVED_COIL: u64 = 10;
-/// Thresholds are drawn from a table of this size, since a logarithm costs as much as a move.
-const THRESHOLDS: usize = 1024;
+/// A run cools to this share of its gait's heat, and spends this last share of its batches as much
+/// colder again, to settle.
+const COOLING: f64 = 0.1;
+const SETTLING: f64 = 0.1;
+/// A run's outcome is the best that it sees with this share of its batches left. Before that, it
+/// would only see its origin again.
+const COUNTED_SHARE: f64 = 0.7;
+/// A run that goes on from another is this much longer, so that a large day gets a slow cooling.
+const CONTINUED_LENGTH: f64 = 1.2;
+/// One run without a gain is borne for each so many coils, since a fresh start costs more with size.
+const COILS_PER_FAILURE: usize = 60;
+/// A shaken sequence starts this much hotter, as it has more to forget.
+const SHAKEN_HEAT: f64 = 2.0;
+/// The temperature and the least weight, in typical steps, until there is a feasible sequence. A
+/// cheap order is smooth and has few places for a coil that must move, so cost must hardly count.
+const SEEKING: (f64, f64) = (10.0, 100.0);
+/// Weights start at this many typical steps, and later runs begin with no more.
+const FIRST_WEIGHT: f64 = 20.0;
+/// Without a feasible sequence, one run in so many minds the cost and one counts the breaches, in
+/// case there is none.
+const RUNS_PER_TURN: usize = 4;
 
-/// The neighbours by cost, and by the relaxation's prices once those are known.
+/// What the searches on all threads share.
 pub(super) struct Guides {
     by_cost: Neighbours,
+    /// By the relaxation's prices, once those are known.
     pub by_price: OnceLock<Neighbours>,
+    elites: Mutex<Elites>,
 }
 
 impl Guides {
@@ -58,70 +70,51 @@ impl Guides {
         Some(Self {
             by_cost: Neighbours::new(day, cost, control)?,
             by_price: OnceLock::new(),
+            elites: Mutex::default(),
         })
     }
 }
 
 /// One fall of the temperature.
+#[derive(Default)]
 struct Run {
+    gait: usize,
+    length: f64,
     temperature: f64,
     cooling: f64,
     batches_left: usize,
-    best: Vec<usize>,
-    value: Value,
-    origin: Value,
-    is_reheat: bool,
-    is_offered: bool,
+    /// Whether it stays hot, and ends at the first feasible sequence.
+    is_seeking: bool,
 }
 
 pub(super) struct Search<'a> {
     day: &'a Day<'a>,
     record: &'a Record<'a>,
     guides: &'a Guides,
-    state: State<'a>,
-    rng: Rng,
-    mix: Mix,
-    thresholds: Vec<f64>,
-    /// The median worsening of the objective by a move, once it has been measured.
-    step: f64,
-    record_value: Value,
-    heat: f64,
-    base: (Vec<usize>, Value),
+    walk: Walk<'a>,
+    gaits: [Gait; 2],
     run: Run,
     runs: usize,
-    run_length: f64,
+    /// The best outcome since the last fresh start, and the runs that have failed to beat it.
+    base: (Vec<usize>, Value),
+    failures: usize,
     /// Whether each batch counts towards the caller's limit on iterations.
     pub counts_iterations: bool,
 }
 
 impl<'a> Search<'a> {
     pub fn new(day: &'a Day, record: &'a Record, guides: &'a Guides, seed: (u64, usize)) -> Self {
-        let (best, value) = record.best();
-        let threshold = |index: usize| -((index as f64 + 0.5) / THRESHOLDS as f64).ln();
+        let rng = random::stream(seed.0, seed.1 as u64);
         Self {
             day,
             record,
             guides,
-            state: State::new(day, &best, Aim::NoBreach),
-            rng: random::stream(seed.0, seed.1 as u64),
-            mix: Mix::new(day),
-            thresholds: (0..THRESHOLDS).map(threshold).collect(),
-            step: 1.0,
-            run: Run {
-                temperature: 0.0,
-                cooling: 1.0,
-                batches_left: 0,
-                best,
-                value,
-                origin: value,
-                is_reheat: false,
-                is_offered: true,
-            },
-            record_value: value,
-            heat: tune!("H0", 0.1),
-            base: (Vec::new(), Value::WORST),
+            walk: Walk::new(day, &record.control, &guides.by_cost, record.best(), rng),
+            gaits: Gait::both(day),
+            run: Run::default(),
             runs: 0,
-            run_length: tune!("L0", 30.0),
+            base: (Vec::new(), Value::WORST),
+            failures: 0,
             counts_iterations: false,
         }
     }
@@ -130,7 +123,7 @@ impl<'a> Search<'a> {
     pub fn advance(&mut self, mut work: u64) {
         while work > 0 && !self.record.control.should_stop() {
             if self.run.batches_left == 0 {
-                self.begin_run();
+                self.next_run();
             }
             work = work.saturating_sub(self.batch());
             if self.counts_iterations {
@@ -139,153 +132,127 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn neighbours(&self) -> &'a Neighbours {
-        let by_price = self.guides.by_price.get();
-        (by_price.filter(|_| self.state.aim == Aim::NoBreach)).unwrap_or(&self.guides.by_cost)
+    fn next_run(&mut self) {
+        if self.runs == 0 {
+            return self.start_afresh();
+        }
+        if self.run.is_seeking {
+            self.walk.best = self.record.best();
+        }
+        let outcome = self.walk.best.1;
+        let is_clearly_below = |one: Value, other: Value| {
+            let objective = Precision::proving(other.objective);
+            one < Value { objective, ..other }
+        };
+        if is_clearly_below(outcome, self.base.1) {
+            self.base.clone_from(&self.walk.best);
+            self.failures = 0;
+        } else {
+            if outcome.is_feasible() {
+                self.gaits[self.run.gait].note_failure(!is_clearly_below(self.base.1, outcome));
+            }
+            self.failures += 1;
+        }
+        if self.failures < (self.day.depot / COILS_PER_FAILURE).max(1) {
+            self.run.length *= CONTINUED_LENGTH;
+            self.begin_run(&self.base.0.clone(), 1.0);
+        } else {
+            self.start_afresh();
+        }
     }
 
-    fn begin_run(&mut self) {
+    /// Files the outcome so far, and starts from a hint, from two elites or from a shaken sequence.
+    fn start_afresh(&mut self) {
+        let mut elites = (self.guides.elites.lock()).unwrap_or_else(PoisonError::into_inner);
+        if self.runs > 0 {
+            let is_good = elites.offer(self.day, &self.base.0, self.base.1);
+            self.gaits[self.run.gait].note_outcome(is_good);
+        }
+        self.run.gait = usize::from(self.gaits[1].lead() < self.gaits[0].lead());
+        self.run.length = self.gaits[self.run.gait].length;
+        (self.base.1, self.failures) = (Value::WORST, 0);
         let (best, value) = self.record.best();
-        let is_hopeless = self.record.is_infeasible() || self.runs % 4 == 3;
-        let aim = match !value.is_feasible() && is_hopeless {
+        let bred = || (elites.is_full()).then(|| elites.offspring(self.day, &mut self.walk.rng));
+        let origin = self.record.take_hint().or_else(bred);
+        drop(elites);
+        if origin.is_some() || self.runs == 0 || !value.is_feasible() {
+            return self.begin_run(&origin.unwrap_or(best), 1.0);
+        }
+        self.walk.state.load(&best);
+        self.walk.shake();
+        let shaken = self.walk.state.route.sequence().to_vec();
+        self.begin_run(&shaken, SHAKEN_HEAT);
+    }
+
+    fn begin_run(&mut self, origin: &[usize], boost: f64) {
+        let (walk, run) = (&mut self.walk, &mut self.run);
+        let (is_feasible, turn) = (self.record.value().is_feasible(), self.runs % RUNS_PER_TURN);
+        let aim = match !is_feasible && (self.record.is_infeasible() || turn == RUNS_PER_TURN - 1) {
             true => Aim::FewBreaches,
             false => Aim::NoBreach,
         };
-        let hint = self.record.take_hint();
-        let (outcome, origin) = (self.run.value, self.run.origin);
-        if self.run.is_reheat && outcome.is_feasible() && origin.is_feasible() {
-            let noise = origin.objective * 1e-9;
-            if outcome.objective > origin.objective + noise {
-                self.heat /= tune!("DOWN", 1.15);
-            } else if outcome.objective >= origin.objective - noise {
-                self.heat *= tune!("UP", 1.15);
-            }
-            self.heat = self.heat.clamp(1e-5, 10.0);
-        }
-        let is_reheat = hint.is_none() && self.rng.f64() >= tune!("PHOT", 0.2);
-        let heat = self.heat
-            * match hint {
-                Some(_) => 0.5,
-                None if is_reheat => 1.0,
-                None => tune!("HOT", 4.0).powf(self.rng.f64()),
-            };
-        if outcome <= self.base.1 || self.rng.f64() < tune!("PWALK", 0.3) {
-            self.base = (std::mem::take(&mut self.run.best), outcome);
-        }
-        if self.rng.f64() < tune!("PBEST", 0.1) || !self.base.1.is_feasible() {
-            self.base = (best, value);
-        }
-        let origin = hint.unwrap_or_else(|| self.base.0.clone());
-        if aim == self.state.aim {
-            self.state.load(&origin);
+        run.is_seeking = !is_feasible && aim == Aim::NoBreach && turn < RUNS_PER_TURN - 2;
+        if aim == walk.state.aim {
+            walk.state.load(origin);
         } else {
-            self.state = State::new(self.day, &origin, aim);
-            self.state.set_weights(|_, _| self.step);
+            walk.state = State::new(self.day, origin, aim);
         }
-        if (self.runs + 1).is_power_of_two() {
-            let weights = self.state.weights();
-            self.step = self.typical_step().unwrap_or(self.step);
-            self.state.restore_weights(&weights);
+        let by_price = self.guides.by_price.get().filter(|_| aim == Aim::NoBreach);
+        walk.neighbours = by_price.unwrap_or(&self.guides.by_cost);
+        // Steps shrink as the first runs improve the sequence.
+        if self.runs < RUNS_PER_TURN {
+            walk.measure_step();
         }
-        let (lightest, heaviest) = (
-            self.step * tune!("W0", 1.0),
-            self.step * tune!("W1", 1000.0),
-        );
-        self.state
-            .set_weights(|weight, _| weight.clamp(lightest, heaviest));
+        let (lightest, heaviest) = match (run.is_seeking, is_feasible) {
+            (true, _) => (SEEKING.1, HEAVIEST_VIOLATION),
+            (_, false) => (FIRST_WEIGHT, HEAVIEST_VIOLATION),
+            (_, true) if self.runs == 0 => (FIRST_WEIGHT, FIRST_WEIGHT),
+            (_, true) => (1.0, FIRST_WEIGHT),
+        };
+        let step = walk.step;
+        (walk.state).set_weights(|weight, _| weight.clamp(lightest * step, heaviest * step));
+        (run.temperature, run.cooling) = match run.is_seeking {
+            true => (SEEKING.0 * step, 1.0),
+            false => (
+                boost * self.gaits[run.gait].heat * step,
+                (COOLING / boost).powf(1.0 / run.length),
+            ),
+        };
+        run.batches_left = run.length as usize;
         self.runs += 1;
-        self.run_length *= tune!("GROW", 1.1);
-        self.run = Run {
-            temperature: heat * self.step,
-            cooling: (tune!("TEND", 0.1) * self.heat / heat).powf(1.0 / self.run_length),
-            batches_left: self.run_length as usize,
-            best: origin,
-            value: Value::WORST,
-            origin: self.base.1,
-            is_reheat,
-            is_offered: true,
-        };
-    }
-
-    /// The median worsening by a move that breaks nothing new.
-    fn typical_step(&mut self) -> Option<f64> {
-        const BAN: f64 = 1e100;
-        (self.state).set_weights(|_, is_broken| if is_broken { f64::MIN_POSITIVE } else { BAN });
-        let (mut change, mut steps) = (Move::default(), Vec::new());
-        let noise = self.state.value().objective * 1e-9;
-        let neighbours = self.neighbours();
-        for _ in 0..PROBES {
-            let kind = self.mix.draw_evenly(&mut self.rng);
-            let drawn = Drawer::new(self.day, neighbours, &self.state.route, &mut self.rng)
-                .draw(kind, &mut change);
-            let delta = drawn.and_then(|()| self.state.price(&change, BAN / 2.0));
-            steps.extend(delta.filter(|&delta| delta > noise.max(1.0 / BAN)));
+        walk.best = (origin.to_vec(), Value::WORST);
+        if self.gaits[run.gait].hops && !run.is_seeking {
+            self.gaits[run.gait].work += walk.settle() as f64;
+            self.record.offer(&walk.best.0);
         }
-        let middle = (steps.len() as f64 * tune!("Q", 0.5)) as usize;
-        (!steps.is_empty()).then(|| *steps.select_nth_unstable_by(middle, f64::total_cmp).1)
     }
 
-    /// Tries a batch of moves at one temperature, and returns the work done.
     fn batch(&mut self) -> u64 {
-        let moves = LEAST_MOVES_PER_BATCH.max(MOVES_PER_COIL * self.day.depot);
-        let (neighbours, mut change) = (self.neighbours(), Move::default());
-        let mut work = moves as u64 * WORK_PER_MOVE;
-        let is_ending = (self.run.batches_left as f64) < self.run_length * tune!("QUENCH", 0.1);
-        let temperature = self.run.temperature * if is_ending { 0.1 } else { 1.0 };
-        for tried in 1..=moves {
-            // A batch on thousands of coils takes too long to go without a look at the clock.
-            if tried % 1024 == 0 && self.record.control.should_stop() {
-                break;
-            }
-            let bits = self.rng.u32(..) as usize;
-            let kind = self.mix.draw(bits);
-            let mut drawer = Drawer::new(self.day, neighbours, &self.state.route, &mut self.rng);
-            if drawer.draw(kind, &mut change).is_none() {
-                continue;
-            }
-            let limit = temperature * self.thresholds[(bits >> 16) % THRESHOLDS];
-            let Some(delta) = self.state.price(&change, limit) else {
-                continue;
-            };
-            self.mix.reward(kind, delta.abs() / self.run.temperature);
-            self.state.apply(&change, delta);
-            work += (self.state.route.end - change.from) as u64 * WORK_PER_MOVED_COIL;
-            let value = self.state.value();
-            if value < self.run.value && (self.run.batches_left as f64) < self.run_length * 0.7
-                || value < self.record_value
-            {
-                self.record_value = self.record_value.min(value);
-                (self.run.value, self.run.is_offered) = (value, false);
-                self.state.route.sequence().clone_into(&mut self.run.best);
-            }
+        let (gait, run, walk) = (
+            &mut self.gaits[self.run.gait],
+            &mut self.run,
+            &mut self.walk,
+        );
+        if run.batches_left == (run.length * COUNTED_SHARE) as usize {
+            walk.best = (walk.state.route.sequence().to_vec(), walk.state.value());
         }
-        if !std::mem::replace(&mut self.run.is_offered, true) {
-            self.record.offer(&self.run.best);
-        }
-        self.mix.adapt();
-        self.adapt_weights();
-        self.run.temperature *= self.run.cooling;
-        self.run.batches_left -= 1;
-        work
-    }
-
-    fn adapt_weights(&mut self) {
-        let (step, lightest) = (self.step, self.run.temperature.min(self.step));
-        let (rise, fall) = (tune!("RISE", WEIGHT_RISE), tune!("FALL", WEIGHT_FALL));
-        let adapted = |weight: f64, is_broken: bool, heaviest: f64| {
-            (weight * if is_broken { rise } else { fall }).clamp(lightest, heaviest * step)
+        let is_settling = (run.batches_left as f64) < run.length * SETTLING;
+        let temperature = run.temperature * if is_settling { COOLING } else { 1.0 };
+        let before = walk.best.1;
+        let work = match gait.hops && !run.is_seeking {
+            true => walk.hop(temperature),
+            false => walk.anneal(temperature),
         };
-        let (weight, is_broken) = (self.state.violation_weight, self.state.violations > 0);
-        let mut violation_weight = adapted(weight, is_broken, HEAVIEST_VIOLATION);
-        (self.state).set_weights(|weight, is_broken| adapted(weight, is_broken, HEAVIEST_BREACH));
-        if self.state.aim == Aim::FewBreaches {
-            // Every breach counts the same, and any violation counts for more.
-            let weights = self.state.tracked.iter().map(|tracked| tracked.weight);
-            let heaviest = weights.fold(0.0, f64::max);
-            self.state.set_weights(|_, _| heaviest);
-            violation_weight = violation_weight.max(heaviest);
+        if walk.best.1 < before && walk.best.1 < self.record.value() {
+            self.record.offer(&walk.best.0);
         }
-        self.state.violation_weight = violation_weight;
-        self.state.recount();
+        gait.work += work as f64;
+        run.temperature *= run.cooling;
+        run.batches_left -= 1;
+        if run.is_seeking && self.record.value().is_feasible() {
+            run.batches_left = 0;
+        }
+        weights::adapt(&mut walk.state, run.temperature, walk.step);
+        work
     }
 }

@@ -2,8 +2,6 @@
 //!
 //! A cut at position p separates the coils at p - 1 and p.
 
-use std::ops::Range;
-
 use super::neighbours::Neighbours;
 use super::route::{MOST_PIECES, Move, Piece, Route};
 use crate::random::Rng;
@@ -11,6 +9,8 @@ use crate::sequencing::constrained::day::Day;
 
 /// The most coils between a new coil and its neighbour that are dropped to join the two.
 const MOST_BYPASSED: usize = 4;
+/// A look at two transitions is cheap, so this many places are tried for an allowed one.
+const PLACES_TRIED: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -20,6 +20,12 @@ pub(super) enum Kind {
     Relocate,
     /// Two stretches that touch change places.
     Nearby,
+    /// A short stretch goes anywhere that its transitions allow.
+    Evict,
+    /// Any coil whose transitions allow it comes here.
+    Fetch,
+    /// Three stretches that touch run in the opposite order.
+    Bridge,
     /// A coil changes places with a neighbour of the coil before it.
     Swap,
     /// A coil changes places with one of its group.
@@ -40,7 +46,7 @@ impl Kind {
     /// The kinds that can change anything on this day.
     pub fn all(day: &Day) -> Vec<Self> {
         use Kind::*;
-        let mut kinds = vec![Chain, Relocate, Nearby, Swap, Reverse];
+        let mut kinds = vec![Chain, Relocate, Nearby, Swap, Reverse, Evict, Fetch];
         if day.groups.len() <= day.depot {
             kinds.push(SwapTwins);
         }
@@ -77,23 +83,31 @@ impl<'a> Drawer<'a> {
         }
     }
 
-    /// Writes a move of this kind into `change`. None if the draw gave no move.
+    /// Writes a move of this kind into `change`, from the cut `at` or any.
+    /// None if the draw gave no move.
     #[inline]
-    pub fn draw(&mut self, kind: Kind, change: &mut Move) -> Option<()> {
-        let any = 1 + self.below(self.route.end);
+    pub fn draw(&mut self, kind: Kind, at: Option<usize>, change: &mut Move) -> Option<()> {
+        let any = at.unwrap_or_else(|| 1 + self.below(self.route.end));
         let cut = self.aligned(any);
         match kind {
             Kind::Chain => self.chain(cut, change),
             Kind::Relocate => self.relocate(cut, change),
             Kind::Nearby => self.nearby(cut, change),
+            Kind::Evict => self.evict(any, change),
+            Kind::Fetch => self.fetch(any, change),
+            Kind::Bridge => {
+                let second = self.stretch_end(cut);
+                let third = self.stretch_end(second);
+                bridge([cut, second, third, self.stretch_end(third)], change)
+            }
             Kind::Swap => {
                 let other = self.neighbour_of(any - 1);
-                self.swap(any, other, change)
+                swap(self.route, any, other, change)
             }
             Kind::SwapTwins => {
                 let twins = &self.day.groups[self.day.group_of[self.route.order[any]]];
                 let other = self.route.position[twins[self.below(twins.len())]];
-                self.swap(any, other, change)
+                swap(self.route, any, other, change)
             }
             Kind::Reverse => self.reverse(cut, change),
             Kind::Drop => {
@@ -162,20 +176,18 @@ impl<'a> Drawer<'a> {
     fn chain(&mut self, first: usize, change: &mut Move) -> Option<()> {
         let second = self.next_cut(first)?;
         let third = self.next_cut(second)?;
-        // Seen from the first cut, the other two must come in this order, or a subtour closes.
-        if third != first && second.wrapping_sub(first) < third.wrapping_sub(first) {
-            let (low, high) = (first.min(second).min(third), first.max(second).max(third));
-            return swap_adjacent(low, first + second + third - low - high, high, change);
+        if form_one_tour(first, second, third) {
+            rejoin([first, second, third], change);
+            return Some(());
         }
         let (low, high) = (first.min(second), first.max(second));
         let inside = low + 1 + self.below(high - low);
         let inside = self.aligned(inside);
         let outside = self.next_cut(inside)?;
-        let [a, b, c, d] = match outside < low {
-            true => [outside, low, inside, high],
-            false => [low, inside, high, outside],
-        };
-        (a < b && b < c && c < d).then(|| change.set(a..d, [c..d, b..c, a..b].map(Piece::new)))
+        match outside < low {
+            true => bridge([outside, low, inside, high], change),
+            false => bridge([low, inside, high, outside], change),
+        }
     }
 
     fn relocate(&mut self, cut: usize, change: &mut Move) -> Option<()> {
@@ -183,42 +195,57 @@ impl<'a> Drawer<'a> {
         if at >= self.route.end {
             return None;
         }
-        let piece = if self.rng.u8(..) % 4 == 0 {
+        let piece = if self.below(4) == 0 {
             let start = (at + 1).saturating_sub(self.short_length()).max(1);
             Piece::reversed(self.aligned(start)..at + 1)
         } else {
             let start = self.aligned(at);
             Piece::new(start..self.stretch_end(start))
         };
-        if cut < piece.start {
-            change.set(cut..piece.end, [piece, Piece::new(cut..piece.start)]);
-        } else if cut > piece.end {
-            change.set(piece.start..cut, [Piece::new(piece.end..cut), piece]);
-        } else {
-            return None;
+        place(piece, cut, change)
+    }
+
+    #[inline]
+    fn fits(&self, piece: &Piece, cut: usize) -> bool {
+        let is_allowed = |from: usize, to: usize| {
+            self.day
+                .arc(self.route.order[from], self.route.order[to])
+                .is_finite()
+        };
+        is_allowed(cut - 1, piece.first()) && is_allowed(piece.last(), cut)
+    }
+
+    fn evict(&mut self, at: usize, change: &mut Move) -> Option<()> {
+        let piece = Piece::new(at..self.stretch_end(at).max(at + 1));
+        (at < self.route.end).then_some(())?;
+        for _ in 0..PLACES_TRIED {
+            let cut = 1 + self.below(self.route.end);
+            if self.fits(&piece, cut) {
+                return place(piece, cut, change);
+            }
         }
-        Some(())
+        None
+    }
+
+    fn fetch(&mut self, cut: usize, change: &mut Move) -> Option<()> {
+        for _ in 0..PLACES_TRIED {
+            let at = self.route.position[self.below(self.day.depot)];
+            if !self.fits(&single(at), cut) {
+                continue;
+            }
+            if at < self.route.end {
+                return place(single(at), cut, change);
+            }
+            change.set(cut..cut, [single(at)]);
+            return Some(());
+        }
+        None
     }
 
     fn nearby(&mut self, cut: usize, change: &mut Move) -> Option<()> {
         let middle = self.stretch_end(cut);
         let end = self.stretch_end(middle);
-        swap_adjacent(cut, middle, end, change)
-    }
-
-    fn swap(&mut self, at: usize, other: usize, change: &mut Move) -> Option<()> {
-        let (low, high) = (at.min(other), at.max(other));
-        if low == high || at == self.route.end || other == self.route.end {
-            return None;
-        }
-        if high > self.route.end {
-            change.set(low..low + 1, [single(high)]);
-            change.dropped = low..low + 1;
-        } else {
-            let between = Piece::new(low + 1..high);
-            change.set(low..high + 1, [single(high), between, single(low)]);
-        }
-        Some(())
+        (cut < middle && middle < end).then(|| rejoin([cut, middle, end], change))
     }
 
     fn reverse(&mut self, cut: usize, change: &mut Move) -> Option<()> {
@@ -275,8 +302,55 @@ fn single(at: usize) -> Piece {
     Piece::new(at..at + 1)
 }
 
+/// Moves a running piece to a cut.
 #[inline]
-fn swap_adjacent(start: usize, middle: usize, end: usize, change: &mut Move) -> Option<()> {
-    let pieces: [Range<usize>; 2] = [middle..end, start..middle];
-    (start < middle && middle < end).then(|| change.set(start..end, pieces.map(Piece::new)))
+pub(super) fn place(piece: Piece, cut: usize, change: &mut Move) -> Option<()> {
+    if cut < piece.start {
+        change.set(cut..piece.end, [piece, Piece::new(cut..piece.start)]);
+    } else if cut > piece.end {
+        change.set(piece.start..cut, [Piece::new(piece.end..cut), piece]);
+    } else {
+        return None;
+    }
+    Some(())
+}
+
+/// Whether no subtour closes if the coil before each cut goes on to the coil after the next.
+#[inline]
+pub(super) fn form_one_tour(first: usize, second: usize, third: usize) -> bool {
+    second != first && second.wrapping_sub(first) < third.wrapping_sub(first)
+}
+
+/// Swaps the two stretches between three different cuts.
+#[inline]
+pub(super) fn rejoin([a, b, c]: [usize; 3], change: &mut Move) {
+    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+    let middle = a + b + c - low - high;
+    change.set(
+        low..high,
+        [Piece::new(middle..high), Piece::new(low..middle)],
+    );
+}
+
+#[inline]
+fn bridge([a, b, c, d]: [usize; 4], change: &mut Move) -> Option<()> {
+    (a < b && b < c && c < d)
+        .then(|| change.set(a..d, [Piece::new(c..d), Piece::new(b..c), Piece::new(a..b)]))
+}
+
+/// Swaps the running coil at `at` with another, which may be skipped.
+#[inline]
+pub(super) fn swap(route: &Route, at: usize, other: usize, change: &mut Move) -> Option<()> {
+    let (low, high) = (at.min(other), at.max(other));
+    if low == high || at == route.end || other == route.end {
+        return None;
+    }
+    if high > route.end {
+        change.set(low..low + 1, [single(high)]);
+        change.dropped = low..low + 1;
+    } else {
+        let between = Piece::new(low + 1..high);
+        change.set(low..high + 1, [single(high), between, single(low)]);
+    }
+    Some(())
 }

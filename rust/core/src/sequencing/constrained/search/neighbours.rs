@@ -8,11 +8,17 @@ use crate::sequencing::constrained::day::Day;
 const MOST_NEIGHBOURS: usize = 48;
 /// The neighbour of rank r is drawn about 1 / (r + this) as often, so the best few share the lead.
 const RANK_OFFSET: f64 = 2.0;
+/// More of one group would crowd the other groups out.
+const TWINS_AMONG_CLOSEST: usize = 3;
 const TABLE_SIZE: usize = 256;
+/// A descent tries this many successors of a coil, and its work grows with the square.
+const CLOSEST: usize = 12;
 
 /// For each group, a table of groups in which the better ones stand more often.
 pub(in super::super) struct Neighbours {
     tables: Vec<[u16; TABLE_SIZE]>,
+    /// For each node, the few best successors.
+    closest: Vec<Vec<u16>>,
 }
 
 impl Neighbours {
@@ -23,7 +29,7 @@ impl Neighbours {
         let delay_cost: Vec<f64> = (day.model.gauges.iter())
             .map(|gauge| gauge.marks.iter().map(|mark| mark.late_cost).sum::<f64>() / 2.0)
             .collect();
-        let mut rng = Rng::with_seed(0);
+        let (mut rng, mut closest) = (Rng::with_seed(0), vec![Vec::new(); day.depot + 1]);
         let (mut tables, mut row) = (Vec::with_capacity(count), Vec::new());
         for from in 0..count {
             row.clear();
@@ -43,6 +49,15 @@ impl Neighbours {
                 row.truncate(MOST_NEIGHBOURS);
             }
             row.sort_unstable_by(by_key);
+            for &coil in &day.groups[from] {
+                let some_of = |&(_, _, group): &(f64, u32, u16)| {
+                    let members = &day.groups[usize::from(group)];
+                    let turns = members.iter().cycle().skip(coil % members.len());
+                    turns.take(members.len().min(TWINS_AMONG_CLOSEST))
+                };
+                let others = row.iter().flat_map(some_of).filter(|&&other| other != coil);
+                closest[coil] = others.take(CLOSEST).map(|&other| other as u16).collect();
+            }
             let growth = (1.0 + row.len() as f64 / RANK_OFFSET).powf(1.0 / TABLE_SIZE as f64);
             let mut shifted_rank = RANK_OFFSET / growth.sqrt();
             tables.push(std::array::from_fn(|_| {
@@ -56,7 +71,12 @@ impl Neighbours {
                 return None;
             }
         }
-        Some(Self { tables })
+        Some(Self { tables, closest })
+    }
+
+    #[inline]
+    pub(super) fn closest(&self, coil: usize) -> &[u16] {
+        &self.closest[coil]
     }
 
     /// A coil, or the depot, that might well follow `coil`.

@@ -61,6 +61,7 @@ impl Piece {
 pub(super) const MOST_PIECES: usize = 4;
 
 /// Replaces positions `from..to` by the pieces. Those of them in no piece are `dropped`.
+/// The pieces that run today come in the opposite of today's order.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Move {
     pub from: usize,
@@ -75,7 +76,9 @@ impl Move {
     #[inline]
     pub fn set<const N: usize>(&mut self, span: Range<usize>, pieces: [Piece; N]) {
         (self.from, self.to, self.dropped, self.count) = (span.start, span.end, 0..0, 0);
-        pieces.into_iter().for_each(|piece| self.push(piece));
+        for piece in &pieces {
+            self.push(*piece);
+        }
     }
 
     #[inline]
@@ -156,6 +159,17 @@ impl Route {
             self.locate(changed.clone());
         }
         changed
+    }
+
+    /// Goes back to an earlier order, and returns the positions whose coils have changed.
+    pub fn restore(&mut self, order: &[usize], end: usize) -> Range<usize> {
+        let differs = |&at: &usize| self.order[at] != order[at];
+        let from = (1..order.len()).find(differs).unwrap_or(end);
+        let to = (from..order.len()).rfind(differs).map_or(from, |at| at + 1);
+        self.order[from..to].copy_from_slice(&order[from..to]);
+        self.locate(from..to);
+        self.end = end;
+        from.min(end)..to.min(end + 1).max(from.min(end))
     }
 
     fn locate(&mut self, span: Range<usize>) {

@@ -3,13 +3,27 @@
 use super::route::{Move, Route};
 use super::trackers::{self, Aim, Tally, Tracker};
 use crate::sequencing::constrained::day::Day;
-use crate::sequencing::constrained::model::Value;
+use crate::sequencing::constrained::model::{Gauge, Value};
+
+/// In the units of the simplex's work, for each coil that moves.
+const WORK_PER_COIL: u64 = 12;
+/// A setup delays about this share of the late coils, since those run towards the end.
+const DELAYED_SHARE: f64 = 0.6;
 
 pub(super) struct Tracked<'a> {
     tracker: Box<dyn Tracker + 'a>,
     pub tally: Tally,
     pub weight: f64,
     least_delta: f64,
+}
+
+/// A route to come back to.
+#[derive(Default)]
+pub(super) struct Snapshot {
+    order: Vec<usize>,
+    end: usize,
+    violations: usize,
+    cost: f64,
 }
 
 pub(super) struct State<'a> {
@@ -66,11 +80,13 @@ impl<'a> State<'a> {
         self.reweigh();
     }
 
-    fn refresh(&mut self, changed: std::ops::Range<usize>) {
+    fn refresh(&mut self, changed: std::ops::Range<usize>) -> u64 {
         for tracked in &mut self.tracked {
             tracked.tally = tracked.tracker.refresh(&self.route, changed.clone());
         }
         self.reweigh();
+        (WORK_PER_COIL * (changed.len() + (self.route.end - changed.start) / 4) as u64)
+            * self.tracked.len().max(1) as u64
     }
 
     /// Sets every weight, from its old value and whether its constraint is broken.
@@ -113,7 +129,58 @@ impl<'a> State<'a> {
         }
     }
 
-    fn penalised(&self) -> f64 {
+    pub fn save(&self, snapshot: &mut Snapshot) {
+        snapshot.order.clone_from(&self.route.order);
+        (snapshot.end, snapshot.violations, snapshot.cost) =
+            (self.route.end, self.violations, self.cost);
+    }
+
+    /// Returns the work done.
+    pub fn restore(&mut self, snapshot: &Snapshot) -> u64 {
+        (self.violations, self.cost) = (snapshot.violations, snapshot.cost);
+        let changed = self.route.restore(&snapshot.order, snapshot.end);
+        self.refresh(changed)
+    }
+
+    /// Lists the coils in breach, and those at forbidden transitions.
+    pub fn blame(&self, coils: &mut Vec<usize>) {
+        let route = &self.route;
+        coils.clear();
+        for tracked in self
+            .tracked
+            .iter()
+            .filter(|tracked| tracked.tally.breaches > 0)
+        {
+            tracked.tracker.blame(route, coils);
+        }
+        if self.violations > 0 {
+            let cuts = (2..route.end).filter(|&cut| self.violations_in(cut, cut) > 0);
+            coils.extend(cuts.flat_map(|cut| [cut - 1, cut]));
+        }
+        coils.iter_mut().for_each(|at| *at = route.order[*at]);
+    }
+
+    pub fn at_stake(&self) -> f64 {
+        self.at_stake
+    }
+
+    /// The gauge that has setups, if lateness is being paid, and about what a unit of setup costs.
+    pub fn delay_cost(&self) -> (Option<&'a Gauge>, f64) {
+        let rate: f64 = self
+            .tracked
+            .iter()
+            .map(|tracked| tracked.tally.late_rate)
+            .sum();
+        let timed = self
+            .day
+            .model
+            .gauges
+            .iter()
+            .find(|gauge| !gauge.setups.is_empty());
+        (timed.filter(|_| rate > 0.0), rate * DELAYED_SHARE)
+    }
+
+    pub fn penalised(&self) -> f64 {
         self.cost + self.violations as f64 * self.violation_weight + self.at_stake
     }
 
@@ -197,18 +264,19 @@ impl<'a> State<'a> {
         (delta <= limit).then_some(delta)
     }
 
-    /// Makes a move whose price is `delta`.
-    pub fn apply(&mut self, change: &Move, delta: f64) {
+    /// Makes a move whose price is `delta`, and returns the work done.
+    pub fn apply(&mut self, change: &Move, delta: f64) -> u64 {
         let expected = self.penalised() + delta;
         self.cost += self.arc_delta(change, 0.0);
         let (old_end, old) = (self.route.end, self.violations_in(change.from, change.to));
         let changed = self.route.apply(change);
         let new = self.violations_in(change.from, change.to + self.route.end - old_end);
         self.violations = self.violations + new - old;
-        self.refresh(changed);
+        let work = self.refresh(changed);
         if cfg!(debug_assertions) {
-            self.assert_agrees(expected, delta);
+            self.assert_agrees(change, expected, delta);
         }
+        work
     }
 
     /// Among the arcs into positions `from..=to`.
@@ -217,14 +285,17 @@ impl<'a> State<'a> {
         (arcs.filter(|arc| self.day.arc(arc[0], arc[1]).is_nan())).count()
     }
 
-    fn assert_agrees(&self, expected: f64, delta: f64) {
+    fn assert_agrees(&self, change: &Move, expected: f64, delta: f64) {
         let sequence = self.route.sequence();
         let (own, truth) = (self.value(), self.day.value(sequence));
         let weights = self.tracked.iter().map(|tracked| tracked.weight);
         let size = weights.sum::<f64>() + self.violation_weight + expected.abs() + delta.abs();
         let is_near = |a: f64, b: f64| (a - b).abs() <= 1e-7 * size;
         assert!(self.day.pins.hold_in(sequence), "a move broke a pin");
-        assert!(is_near(self.penalised(), expected), "a delta is wrong");
+        assert!(
+            is_near(self.penalised(), expected),
+            "{change:?} on {sequence:?} is not {delta}"
+        );
         assert!(is_near(own.objective, truth.objective), "a cost is wrong");
         assert_eq!(own.violations, truth.violations);
         assert_eq!(own.breaches == 0, truth.breaches == 0);

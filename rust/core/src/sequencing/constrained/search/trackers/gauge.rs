@@ -13,9 +13,10 @@ struct Prefix {
     start: f64,
     end: f64,
     tally: Tally,
-    /// What the late coils pay for a unit of time.
-    late_rate: f64,
-    marked: usize,
+
+    /// How many coils so far have bounds, and how many a due date.
+    bounded: usize,
+    priced: usize,
 }
 
 pub(super) struct Readings<'a> {
@@ -23,8 +24,14 @@ pub(super) struct Readings<'a> {
     ruler: Ruler,
     waits: bool,
     prefixes: Vec<Prefix>,
-    /// The start and mark of each coil whose place matters, in running order.
-    marked: Vec<(f64, Mark)>,
+    /// For each coil with bounds, in running order, the shifts that take it to them.
+    rooms: Vec<(f64, f64)>,
+    /// For each coil with a due date, the shift that makes it late and what a unit more costs.
+    /// Side by side, so that the sums use vector instructions.
+    slacks: Vec<f64>,
+    rates: Vec<f64>,
+    /// The positions of those coils.
+    priced: Vec<usize>,
 }
 
 impl<'a> Readings<'a> {
@@ -36,7 +43,10 @@ impl<'a> Readings<'a> {
             ruler: Ruler::new((0..size).map(step), aim),
             waits: gauge.waits(),
             prefixes: vec![Prefix::default(); size + 2],
-            marked: vec![(0.0, gauge.marks[size]); size],
+            rooms: vec![(0.0, 0.0); size],
+            slacks: vec![0.0; size],
+            rates: vec![0.0; size],
+            priced: vec![0; size],
         }
     }
 
@@ -70,9 +80,35 @@ impl<'a> Readings<'a> {
         } else if shift < 0.0 && self.gauge.has_stops() {
             0.0
         } else {
-            let rate = last.late_rate - before.late_rate;
+            let rate = last.tally.late_rate - before.tally.late_rate;
             (last.tally.cost - before.tally.cost + shift * rate).max(0.0)
         }
+    }
+
+    /// What these of the coils with a due date pay once they are shifted.
+    #[inline]
+    fn lateness(&self, route: &Route, coils: Range<usize>, shift: f64) -> f64 {
+        if self.gauge.has_stops() {
+            let lateness = |&at: &usize| {
+                self.gauge.lateness(
+                    &self.gauge.marks[route.order[at]],
+                    self.prefixes[at].start + shift,
+                )
+            };
+            return self.priced[coils].iter().map(lateness).sum();
+        }
+        let pays =
+            |slack: f64, rate: f64| rate * (if shift > slack { shift } else { slack } - slack);
+        let (slacks, other_slacks) = self.slacks[coils.clone()].as_chunks::<4>();
+        let (rates, other_rates) = self.rates[coils].as_chunks::<4>();
+        let mut sums = [0.0; 4];
+        for (slacks, rates) in slacks.iter().zip(rates) {
+            (0..4).for_each(|lane| sums[lane] += pays(slacks[lane], rates[lane]));
+        }
+        let others = other_slacks.iter().zip(other_rates);
+        others.fold(sums.iter().sum(), |sum, (&slack, &rate)| {
+            sum + pays(slack, rate)
+        })
     }
 
     /// Sums the charges from the move to the end of the route, until they pass `most`. A piece that
@@ -118,15 +154,21 @@ impl Tracker for Readings<'_> {
             let (coil, mark) = (route.order[at], &self.gauge.marks[route.order[at]]);
             let start = self.gauge.start(prefix.end, route.order[at - 1], coil);
             (prefix.start, prefix.end) = (start, start + mark.amount);
-            if mark.is_bound() {
-                let lateness = self.gauge.lateness(mark, start);
-                prefix.tally.cost += lateness;
+            if mark.earliest > 0.0 || mark.latest < f64::INFINITY {
                 prefix.tally.penalty += self.penalty(mark, start);
                 prefix.tally.breaches +=
                     usize::from(start < mark.earliest) + usize::from(start > mark.latest);
-                prefix.late_rate += if lateness > 0.0 { mark.late_cost } else { 0.0 };
-                self.marked[prefix.marked] = (start, *mark);
-                prefix.marked += 1;
+                self.rooms[prefix.bounded] = (mark.earliest - start, mark.latest - start);
+                prefix.bounded += 1;
+            }
+            if mark.late_cost > 0.0 {
+                let lateness = self.gauge.lateness(mark, start);
+                prefix.tally.cost += lateness;
+                prefix.tally.late_rate += if lateness > 0.0 { mark.late_cost } else { 0.0 };
+                (self.slacks[prefix.priced], self.rates[prefix.priced]) =
+                    (mark.due - prefix.end, mark.late_cost);
+                self.priced[prefix.priced] = at;
+                prefix.priced += 1;
             }
             if at >= changed.end && self.prefixes[at] == prefix {
                 break;
@@ -145,18 +187,26 @@ impl Tracker for Readings<'_> {
         self.walk((route, change), weight, f64::INFINITY, shifted) - today
     }
 
+    fn blame(&self, route: &Route, positions: &mut Vec<usize>) {
+        let breaches = |at: usize| self.prefixes[at].tally.breaches;
+        positions.extend((1..route.end).filter(|&at| breaches(at) > breaches(at - 1)));
+    }
+
     fn delta(&self, route: &Route, change: &Move, weight: f64, limit: f64) -> f64 {
         let shifted = |piece: &Piece, shift: f64, most: f64| {
             if shift == 0.0 {
                 return self.charged(piece.start..piece.end, weight);
             }
-            let marked = self.prefixes[piece.start - 1].marked..self.prefixes[piece.end - 1].marked;
-            let mut sum = 0.0;
-            for (start, mark) in &self.marked[marked] {
-                sum += self.charge(mark, start + shift, weight);
+            let (before, last) = (
+                &self.prefixes[piece.start - 1],
+                &self.prefixes[piece.end - 1],
+            );
+            let mut sum = self.lateness(route, before.priced..last.priced, shift);
+            for (down, up) in &self.rooms[before.bounded..last.bounded] {
                 if sum > most {
                     return f64::INFINITY;
                 }
+                sum += weight * (self.ruler.penalty(shift - up) + self.ruler.penalty(down - shift));
             }
             sum
         };

@@ -19,6 +19,8 @@ pub(super) struct Tally {
     pub penalty: f64,
     /// Its part of the objective.
     pub cost: f64,
+    /// What the late coils pay for a unit of time.
+    pub late_rate: f64,
 }
 
 impl Tally {
@@ -32,6 +34,9 @@ impl Tally {
 pub(super) trait Tracker: Send {
     /// Catches up with a route that has new coils at these positions.
     fn refresh(&mut self, route: &Route, changed: Range<usize>) -> Tally;
+
+    /// Lists the positions of the coils that are in breach.
+    fn blame(&self, route: &Route, positions: &mut Vec<usize>);
 
     /// A quick lower bound on the move's delta.
     fn least_delta(&self, _route: &Route, _change: &Move, weight: f64, tally: &Tally) -> f64 {

@@ -51,28 +51,83 @@ fn without_implied<const W: usize>(day: &Day) -> Vec<(usize, usize)> {
 }
 
 #[inline]
-fn is_broken(own: Option<usize>, other: Option<usize>, other_leads: bool) -> bool {
+fn is_broken<Place: Ord>(own: Option<Place>, other: Option<Place>, other_leads: bool) -> bool {
     own.is_some() && other.is_some() && (own < other) == other_leads
 }
 
-/// Where a move puts the coil at a position. Only the order of the answers means anything.
-#[inline]
-fn destination(route: &Route, change: &Move, at: usize) -> Option<usize> {
-    let size = route.order.len();
-    if at < change.from {
-        return Some(at);
-    }
-    if (change.to..route.end).contains(&at) {
-        return Some(at + size);
-    }
-    let mut offset = change.from;
-    for piece in change.pieces() {
-        if (piece.start..piece.end).contains(&at) {
-            return Some(offset + at.abs_diff(piece.first()));
+impl Pairs {
+    /// The pairs that the coils of a piece would break, less those that they would mend, by changing
+    /// order with the rest of the move. None once more than `most` break.
+    #[inline]
+    fn flipped(
+        &self,
+        (route, change): (&Route, &Move),
+        piece: &Piece,
+        longest: &Range<usize>,
+        most: f64,
+    ) -> Option<i32> {
+        let (mut broken, mut mended) = (0, 0);
+        let own = if piece.is_reversed {
+            0..0
+        } else {
+            piece.start..piece.end
+        };
+        for step in 0..piece.len() {
+            // Coils next to each other are the likeliest to be paired.
+            let at = if piece.start == change.from {
+                piece.end - 1 - step
+            } else {
+                piece.start + step
+            };
+            for &(other, other_leads) in &self.partners[route.order[at]] {
+                let other = route.position[other as usize];
+                let flips = (change.from..change.to).contains(&other)
+                    & !own.contains(&other)
+                    & !change.dropped.contains(&other)
+                    & ((other > at) | longest.contains(&other));
+                broken += i32::from(flips & (other_leads == (other < at)));
+                mended += i32::from(flips & (other_leads != (other < at)));
+            }
+            if f64::from(broken) > most {
+                return None;
+            }
         }
-        offset += piece.len();
+        Some(broken - mended)
     }
-    None
+
+    /// The same for the pairs of the coils that a move adds and drops. Those between two such
+    /// coils are counted from their second one.
+    fn exchanged(&self, route: &Route, change: &Move) -> i32 {
+        let mut delta = 0;
+        for at in change.dropped.clone() {
+            for &(other, other_leads) in &self.partners[route.order[at]] {
+                let other = self.seen[other as usize];
+                let counts = other_leads || other.is_some_and(|at| !change.dropped.contains(&at));
+                delta -= i32::from(counts && is_broken(Some(at), other, other_leads));
+            }
+        }
+        for piece in change.pieces().iter().filter(|piece| route.adds(piece)) {
+            let own = destination(route, change, piece.start);
+            for &(other, other_leads) in &self.partners[route.order[piece.start]] {
+                let at = route.position[other as usize];
+                let counts = other_leads || at < route.end;
+                delta += i32::from(
+                    counts && is_broken(own, destination(route, change, at), other_leads),
+                );
+            }
+        }
+        delta
+    }
+}
+
+/// Where a move puts the coil at a position. Only the order of the answers means anything.
+fn destination(route: &Route, change: &Move, at: usize) -> Option<(usize, usize)> {
+    if at < change.from || (change.to..route.end).contains(&at) {
+        return Some((at, usize::MAX));
+    }
+    let index =
+        (change.pieces().iter()).position(|piece| (piece.start..piece.end).contains(&at))?;
+    Some((change.from, index))
 }
 
 impl Tracker for Pairs {
@@ -93,8 +148,16 @@ impl Tracker for Pairs {
         Tally {
             breaches: self.broken,
             penalty: self.broken as f64,
-            cost: 0.0,
+            ..Tally::default()
         }
+    }
+
+    fn blame(&self, route: &Route, positions: &mut Vec<usize>) {
+        let is_blamed = |&at: &usize| {
+            let mut partners = self.partners[route.order[at]].iter();
+            partners.any(|&(other, leads)| is_broken(Some(at), self.seen[other as usize], leads))
+        };
+        positions.extend((1..route.end).filter(is_blamed));
     }
 
     fn delta(&self, route: &Route, change: &Move, weight: f64, limit: f64) -> f64 {
@@ -102,40 +165,15 @@ impl Tracker for Pairs {
         let longest = kept.max_by_key(|piece| piece.len());
         let longest = longest.map_or(0..0, |piece| piece.start..piece.end);
         let most = limit / weight + self.broken as f64;
-        let (mut broken, mut mended) = (0, 0);
-        let dropped = Piece::new(change.dropped.clone());
-        for piece in change.pieces().iter().chain([&dropped]) {
-            if longest.contains(&piece.start) {
-                continue;
-            }
-            for at in piece.start..piece.end {
-                let coil = route.order[at];
-                if self.partners[coil].is_empty() {
-                    continue;
-                }
-                let (old, new) = (self.seen[coil], destination(route, change, at));
-                for &(other, other_leads) in &self.partners[coil] {
-                    let other_at = route.position[other as usize];
-                    let other_old = self.seen[other as usize];
-                    let other_new = destination(route, change, other_at);
-                    let is_walked = match other_old {
-                        None => other_new.is_some(),
-                        Some(at) => {
-                            (change.from..change.to).contains(&at) && !longest.contains(&at)
-                        }
-                    };
-                    if !(is_walked && other_at < at) {
-                        let was = is_broken(old, other_old, other_leads);
-                        let is = is_broken(new, other_new, other_leads);
-                        broken += i32::from(is && !was);
-                        mended += i32::from(was && !is);
-                    }
-                }
-                if f64::from(broken) > most {
-                    return f64::INFINITY;
+        let mut delta = self.exchanged(route, change);
+        for piece in change.pieces() {
+            if !route.adds(piece) && !longest.contains(&piece.start) {
+                match self.flipped((route, change), piece, &longest, most) {
+                    Some(flipped) => delta += flipped,
+                    None => return f64::INFINITY,
                 }
             }
         }
-        weight * f64::from(broken - mended)
+        weight * f64::from(delta)
     }
 }

@@ -60,7 +60,7 @@ impl Tracker for Ceilings<'_> {
         Tally {
             breaches: self.prefixes[route.end - 1].breaches,
             penalty: self.prefixes[route.end - 1].penalty,
-            cost: 0.0,
+            ..Tally::default()
         }
     }
 
@@ -72,6 +72,13 @@ impl Tracker for Ceilings<'_> {
             route.end
         };
         weight * (self.prefixes[change.from - 1].penalty - self.prefixes[reach - 1].penalty)
+    }
+
+    fn blame(&self, route: &Route, positions: &mut Vec<usize>) {
+        positions.extend(
+            (1..route.end)
+                .filter(|&at| self.prefixes[at].breaches > self.prefixes[at - 1].breaches),
+        );
     }
 
     fn delta(&self, route: &Route, change: &Move, weight: f64, limit: f64) -> f64 {

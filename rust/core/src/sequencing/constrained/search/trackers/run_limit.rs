@@ -97,8 +97,16 @@ impl Tracker for Runs<'_> {
         Tally {
             breaches: self.prefixes[route.end].breaches,
             penalty: self.prefixes[route.end].penalty,
-            cost: 0.0,
+            ..Tally::default()
         }
+    }
+
+    fn blame(&self, route: &Route, positions: &mut Vec<usize>) {
+        let is_blamed = |&at: &usize| {
+            self.next_break[at] > at
+                && self.prefixes[self.next_break[at]].breaches > self.prefixes[at].breaches
+        };
+        positions.extend((1..route.end).filter(is_blamed));
     }
 
     fn delta(&self, route: &Route, change: &Move, weight: f64, _limit: f64) -> f64 {

@@ -33,9 +33,12 @@ impl Tracker for Sum<'_> {
         Tally {
             breaches: usize::from(penalty > 0.0),
             penalty,
-            cost: 0.0,
+            ..Tally::default()
         }
     }
+
+    /// No coil is to blame more than another.
+    fn blame(&self, _route: &Route, _positions: &mut Vec<usize>) {}
 
     fn delta(&self, route: &Route, change: &Move, weight: f64, _limit: f64) -> f64 {
         let amount = |at: usize| self.total.amounts[route.order[at]];
