@@ -7,6 +7,7 @@ mod certificate;
 mod cuts;
 mod layer;
 mod outlook;
+mod polish;
 mod prices;
 mod relaxation;
 mod separation;
@@ -19,6 +20,7 @@ use std::collections::HashMap;
 
 use beam::Beam;
 use outlook::{Oracle, Outlook};
+use polish::Polish;
 use prices::{Multipliers, Prices};
 use relaxation::Relaxation;
 use steps::Steps;
@@ -33,10 +35,13 @@ use super::search::{Guides, Neighbours, Search};
 
 /// Larger days get no relaxation: it would not be solved in seconds.
 pub(super) const MOST_COILS: usize = 1535;
-/// The work of the first round, in roughly nanoseconds, and how each round outgrows the last.
+/// The work of the first round, in roughly nanoseconds. Each further round has at least double.
 const FIRST_WORK: u64 = 500_000;
-const GROWTH: u64 = 3;
+/// Narrow passes look for sequences, and widen by a small factor. Wide ones aim at a proof, which
+/// costs no more for being given too much room.
 const FIRST_WIDTH: usize = 8;
+const WIDEST_NARROW_PASS: usize = 500;
+const WIDTH_GROWTH: (usize, usize) = (3, 6);
 /// The search's work for each unit of the proof's. The wider the gap, the less likely is a proof.
 const LEAST_SEARCH_SHARE: f64 = 0.1;
 const SEARCH_SHARE_AT_FULL_GAP: f64 = 10.0;
@@ -89,7 +94,7 @@ impl Prover<'_, '_> {
 
     fn let_search(&mut self, work: u64) {
         let share = match self.record.value().is_feasible() {
-            true => LEAST_SEARCH_SHARE + SEARCH_SHARE_AT_FULL_GAP * self.gap().powi(2),
+            true => LEAST_SEARCH_SHARE + SEARCH_SHARE_AT_FULL_GAP * self.gap().powf(1.5),
             false => 1.0,
         };
 
@@ -146,7 +151,7 @@ impl Prover<'_, '_> {
             }
         }
         let (mut tree, mut answers, mut work) = (None, HashMap::new(), FIRST_WORK);
-        let mut has_columns = false;
+        let (mut polish, mut has_columns) = (Polish::new(day, order), false);
         while self.goes_on() && !record.is_infeasible() {
             let room = record.feasible_cutoff_below(f64::INFINITY) - bound;
             if tree.as_ref().is_none_or(Tree::is_finished) {
@@ -163,6 +168,9 @@ impl Prover<'_, '_> {
                 tree.advance(&mut relaxation, record, (work as f64 * share) as u64);
             }
             self.let_search(work);
+            if self.search_share > 0.0 && !suits_oracle(day) && !day.has_optional_coils() {
+                polish.advance((&prices, bound), record, work);
+            }
             // The coarsest pools that have not yet shown a sequence better than any real one.
             let cutoff = record.cutoff();
             let is_promising = |level: &Level<W>| cutoff.is_feasible() && level.found >= cutoff;
@@ -196,7 +204,7 @@ impl Prover<'_, '_> {
                 if level.width == widest || pass.is_complete {
                     level.found = level.found.min(pass.bound);
                 }
-                level.width = widest.min(level.width * GROWTH as usize);
+                level.width = widest.min(wider(level.width));
                 if level.found < record.cutoff() {
                     break;
                 }
@@ -245,12 +253,18 @@ impl Prover<'_, '_> {
             if width == Beam::widest(&steps) || pass.is_complete {
                 return;
             }
-            (width, work) = (
-                Beam::widest(&steps).min(width * GROWTH as usize),
-                beam.outlook.work,
-            );
+            (width, work) = (Beam::widest(&steps).min(wider(width)), beam.outlook.work);
         }
     }
+}
+
+fn wider(width: usize) -> usize {
+    width
+        * if width <= WIDEST_NARROW_PASS {
+            WIDTH_GROWTH.0
+        } else {
+            WIDTH_GROWTH.1
+        }
 }
 
 fn suits_oracle(day: &Day) -> bool {

@@ -94,6 +94,19 @@ impl<'a, const W: usize> Steps<'a, W> {
         }
     }
 
+    /// Lets no coil run before one that must run and is `reach` or more places ahead of it in
+    /// `sequence`. The steps then no longer lead to every best sequence.
+    pub fn keep_near(&mut self, sequence: &[usize], reach: usize) {
+        for (awaited, &before) in self.awaited.iter_mut().zip(&self.order.before) {
+            *awaited = before & self.musts;
+        }
+        let mut far_ahead = Set::EMPTY;
+        for (&ahead, &coil) in sequence.iter().zip(sequence.iter().skip(reach)) {
+            far_ahead.insert(ahead);
+            self.awaited[coil] |= far_ahead & self.musts;
+        }
+    }
+
     fn first_total(&self) -> usize {
         self.gauge_caps.len() + self.run_amounts.len()
     }

@@ -41,11 +41,13 @@ const COUNTED_SHARE: f64 = 0.7;
 const CONTINUED_LENGTH: f64 = 1.2;
 /// One run without a gain is borne for each so many coils, since a fresh start costs more with size.
 const COILS_PER_FAILURE: usize = 60;
-/// A shaken sequence starts this much hotter, as it has more to forget.
+/// A hint starts cooler, to keep its outline, and a shaken sequence hotter, to forget more.
+const HINTED_HEAT: f64 = 0.25;
 const SHAKEN_HEAT: f64 = 2.0;
 /// The temperature and the least weight, in typical steps, until there is a feasible sequence. A
 /// cheap order is smooth and has few places for a coil that must move, so cost must hardly count.
 const SEEKING: (f64, f64) = (10.0, 100.0);
+const MOST_COILS_SELDOM_STUCK: usize = 200;
 /// Weights start at this many typical steps, and later runs begin with no more.
 const FIRST_WEIGHT: f64 = 20.0;
 /// Without a feasible sequence, one run in so many minds the cost and one counts the breaches, in
@@ -173,10 +175,12 @@ impl<'a> Search<'a> {
         (self.base.1, self.failures) = (Value::WORST, 0);
         let (best, value) = self.record.best();
         let bred = || (elites.is_full()).then(|| elites.offspring(self.day, &mut self.walk.rng));
-        let origin = self.record.take_hint().or_else(bred);
+        let hint = self.record.take_hint();
+        let boost = if hint.is_some() { HINTED_HEAT } else { 1.0 };
+        let origin = hint.or_else(bred);
         drop(elites);
         if origin.is_some() || self.runs == 0 || !value.is_feasible() {
-            return self.begin_run(&origin.unwrap_or(best), 1.0);
+            return self.begin_run(&origin.unwrap_or(best), boost);
         }
         self.walk.state.load(&best);
         self.walk.shake();
@@ -191,7 +195,10 @@ impl<'a> Search<'a> {
             true => Aim::FewBreaches,
             false => Aim::NoBreach,
         };
-        run.is_seeking = !is_feasible && aim == Aim::NoBreach && turn < RUNS_PER_TURN - 2;
+        // A small day mostly becomes feasible in passing, so its first run minds the cost.
+        let is_due =
+            turn < RUNS_PER_TURN - 2 && (self.runs > 0 || self.day.depot > MOST_COILS_SELDOM_STUCK);
+        run.is_seeking = !is_feasible && aim == Aim::NoBreach && is_due;
         if aim == walk.state.aim {
             walk.state.load(origin);
         } else {
