@@ -64,6 +64,7 @@ nav:
       - jobshop.md
   - Methods:
       - solver.md
+      - constrained-solver.md
       - published-methods.md
       - feasibility.md
       - benchmarks.md

@@ -220,6 +220,11 @@ impl<'a> Record<'a> {
         self.cutoff_below(Value::feasible(objective)).objective
     }
 
+    /// A feasible sequence that exceeds `bound` by this much is no improvement.
+    pub fn room_above(&self, bound: f64) -> f64 {
+        self.feasible_cutoff_below(f64::INFINITY) - bound
+    }
+
     pub fn is_infeasible(&self) -> bool {
         self.state().is_infeasible()
     }

@@ -10,6 +10,11 @@ use crate::sequencing::graph::Set;
 
 /// For each label that is kept, this many get the full estimate, chosen by their parents'.
 const CANDIDATES_PER_LABEL: usize = 3;
+/// Narrow passes look for sequences, and widen by a small factor. Wide ones aim at a proof, which
+/// costs no more for being given too much room.
+pub(super) const FIRST_WIDTH: usize = 8;
+const WIDEST_NARROW_PASS: usize = 500;
+const WIDTH_GROWTH: (usize, usize) = (3, 6);
 /// The bytes that a pass may take.
 const MEMORY: usize = 256 << 20;
 /// In the units of the simplex's work.
@@ -67,6 +72,16 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
     pub fn widest(steps: &Steps<W>) -> usize {
         let label = Layer::<W>::new(steps.first_levels().len()).label_size();
         MEMORY / (4 * CANDIDATES_PER_LABEL * label + size_of::<(u32, u16)>() * steps.day.depot)
+    }
+
+    /// The width of the pass after one of this width, if there is room for a wider one.
+    pub fn wider(&self, width: usize) -> Option<usize> {
+        let growth = if width <= WIDEST_NARROW_PASS {
+            WIDTH_GROWTH.0
+        } else {
+            WIDTH_GROWTH.1
+        };
+        Some(Self::widest(self.steps).min(width * growth)).filter(|&wider| wider > width)
     }
 
     /// None if the run was stopped.

@@ -6,6 +6,7 @@ mod beam;
 mod certificate;
 mod cuts;
 mod layer;
+mod levels;
 mod outlook;
 mod polish;
 mod prices;
@@ -16,10 +17,9 @@ mod tightening;
 mod tree;
 mod twin_order;
 
-use std::collections::HashMap;
-
 use beam::Beam;
-use outlook::{Oracle, Outlook};
+use levels::Levels;
+use outlook::Outlook;
 use polish::Polish;
 use prices::{Multipliers, Prices};
 use relaxation::Relaxation;
@@ -37,11 +37,7 @@ use super::search::{Guides, Neighbours, Search};
 pub(super) const MOST_COILS: usize = 1535;
 /// The work of the first round, in roughly nanoseconds. Each further round has at least double.
 const FIRST_WORK: u64 = 500_000;
-/// Narrow passes look for sequences, and widen by a small factor. Wide ones aim at a proof, which
-/// costs no more for being given too much room.
-const FIRST_WIDTH: usize = 8;
-const WIDEST_NARROW_PASS: usize = 500;
-const WIDTH_GROWTH: (usize, usize) = (3, 6);
+
 /// The search's work for each unit of the proof's. The wider the gap, the less likely is a proof.
 const LEAST_SEARCH_SHARE: f64 = 0.1;
 const SEARCH_SHARE_AT_FULL_GAP: f64 = 10.0;
@@ -61,7 +57,7 @@ pub(super) struct Prover<'a, 'b> {
     pub record: &'a Record<'a>,
     pub guides: &'a Guides,
     pub search: &'b mut Search<'a>,
-    /// The search's work for each unit of the proof's.
+    /// A factor on the search's share of the work. At 0, the proof is on its own.
     pub search_share: f64,
 }
 
@@ -136,77 +132,34 @@ impl Prover<'_, '_> {
         if let Some(neighbours) = Neighbours::new(day, price, &record.control) {
             self.guides.by_price.get_or_init(|| neighbours);
         }
-        let mut levels: Vec<Level<W>> = Vec::new();
-        for pooling in [Pooling::None, Pooling::Narrow, Pooling::Wide] {
-            let steps = Steps::new(day, order, pooling, true);
-            if levels
-                .last()
-                .is_none_or(|finer| finer.steps.pools != steps.pools)
-            {
-                levels.push(Level {
-                    steps,
-                    width: FIRST_WIDTH,
-                    found: Value::WORST,
-                });
-            }
-        }
-        let (mut tree, mut answers, mut work) = (None, HashMap::new(), FIRST_WORK);
-        let (mut polish, mut has_columns) = (Polish::new(day, order), false);
+        let (mut levels, mut polish) = (Levels::new(day, order), Polish::new(day, order));
+        let (mut tree, mut has_columns, mut work) = (None, false, FIRST_WORK);
+        let has_order = !(day.model.gauges.is_empty() && day.model.precedences.is_empty());
         while self.goes_on() && !record.is_infeasible() {
-            let room = record.feasible_cutoff_below(f64::INFINITY) - bound;
             if tree.as_ref().is_none_or(Tree::is_finished) {
-                has_columns = relaxation.hold_arcs_within(&prices, room, MOST_COLUMNS);
+                has_columns =
+                    relaxation.hold_arcs_within(&prices, record.room_above(bound), MOST_COLUMNS);
             }
             if has_columns {
-                let tree = tree.get_or_insert_with(|| Tree::new(&relaxation, bound));
-                let has_order = !(day.model.gauges.is_empty() && day.model.precedences.is_empty());
-                let share = if has_order && self.gap() > WIDE_GAP {
+                let is_blind = has_order && self.gap() > WIDE_GAP;
+                let share = if is_blind {
                     TREE_SHARE_AT_WIDE_GAP
                 } else {
                     1.0
                 };
+                let tree = tree.get_or_insert_with(|| Tree::new(&relaxation, bound));
                 tree.advance(&mut relaxation, record, (work as f64 * share) as u64);
             }
             self.let_search(work);
             if self.search_share > 0.0 && !suits_oracle(day) && !day.has_optional_coils() {
                 polish.advance((&prices, bound), record, work);
             }
-            // The coarsest pools that have not yet shown a sequence better than any real one.
-            let cutoff = record.cutoff();
-            let is_promising = |level: &Level<W>| cutoff.is_feasible() && level.found >= cutoff;
-            let index = levels.iter().rposition(is_promising).unwrap_or(0);
             let mut spent = 0;
             while spent < work && self.goes_on() && !record.is_infeasible() {
-                let level = &mut levels[index];
-                let has_oracle = has_columns && suits_oracle(day);
-                let oracle = has_oracle.then_some(Oracle {
-                    relaxation: &mut relaxation,
-                    answers: &mut answers,
-                });
-                let room = record.feasible_cutoff_below(f64::INFINITY) - bound;
-                let mut beam = Beam::new(
-                    &level.steps,
-                    Outlook::new(&level.steps, &prices, room),
-                    oracle,
-                    record,
-                );
-                let Some(pass) = beam.pass(level.width) else {
-                    return;
-                };
-                record.prove_for_feasible(pass.bound.objective);
-                spent += beam.outlook.work;
-                drop(beam);
-                level.found = level.found.min(pass.found);
-                let widest = Beam::widest(&level.steps);
-                if index == 0 && (level.width == widest || pass.is_complete) {
-                    return;
-                }
-                if level.width == widest || pass.is_complete {
-                    level.found = level.found.min(pass.bound);
-                }
-                level.width = widest.min(wider(level.width));
-                if level.found < record.cutoff() {
-                    break;
+                let oracle = (has_columns && suits_oracle(day)).then_some(&mut relaxation);
+                match levels.pass((&prices, bound), oracle, record) {
+                    Some(work) => spent += work,
+                    None => return,
                 }
             }
             work = (work * 2).max(spent);
@@ -238,7 +191,7 @@ impl Prover<'_, '_> {
         };
         let costs: Vec<f64> = (0..count * count).map(cost).collect();
         let with_violations = Prices::new(day, &costs, Multipliers::zero(day));
-        let (mut width, mut work) = (FIRST_WIDTH, FIRST_WORK);
+        let (mut width, mut work) = (beam::FIRST_WIDTH, FIRST_WORK);
         while self.goes_on() {
             self.let_search(2 * work);
             let sharp = without_violations
@@ -250,21 +203,12 @@ impl Prover<'_, '_> {
                 return;
             };
             record.prove(pass.bound);
-            if width == Beam::widest(&steps) || pass.is_complete {
-                return;
+            match beam.wider(width).filter(|_| !pass.is_complete) {
+                Some(wider) => (width, work) = (wider, beam.outlook.work),
+                None => return,
             }
-            (width, work) = (Beam::widest(&steps).min(wider(width)), beam.outlook.work);
         }
     }
-}
-
-fn wider(width: usize) -> usize {
-    width
-        * if width <= WIDEST_NARROW_PASS {
-            WIDTH_GROWTH.0
-        } else {
-            WIDTH_GROWTH.1
-        }
 }
 
 fn suits_oracle(day: &Day) -> bool {
@@ -272,11 +216,4 @@ fn suits_oracle(day: &Day) -> bool {
     !day.has_optional_coils()
         && groups <= MOST_GROUPS_FOR_ORACLE
         && groups as f64 <= MOST_GROUPS_PER_COIL * day.depot as f64
-}
-
-/// The beam search under one pooling.
-struct Level<'a, const W: usize> {
-    steps: Steps<'a, W>,
-    width: usize,
-    found: Value,
 }

@@ -35,9 +35,11 @@ struct Agenda {
 /// many rests alike.
 pub(super) struct Oracle<'a, 'b, const W: usize> {
     pub relaxation: &'b mut Relaxation<'a, W>,
-    /// A rest's bound, and whether a higher cutoff would not raise it.
-    pub answers: &'b mut HashMap<(Set<W>, usize), (f64, bool)>,
+    pub answers: &'b mut Answers<W>,
 }
+
+/// For each rest, its bound and whether a higher cutoff would not raise it.
+pub(super) type Answers<const W: usize> = HashMap<(Set<W>, usize), (f64, bool)>;
 
 pub(super) struct Outlook<'a, const W: usize> {
     steps: &'a Steps<'a, W>,

@@ -50,7 +50,7 @@ impl<'a, const W: usize> Polish<'a, W> {
                 return;
             }
             self.steps.keep_near(&sequence, reach);
-            let room = record.feasible_cutoff_below(f64::INFINITY) - bound;
+            let room = record.room_above(bound);
             let mut beam = Beam::new(
                 &self.steps,
                 Outlook::new(&self.steps, prices, room),
