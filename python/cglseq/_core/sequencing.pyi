@@ -3,7 +3,7 @@ from typing import final
 from cglseq._core.control import Control
 from cglseq._sequencing.model.matrix import Matrix
 
-__all__ = ["Outcome", "normalise", "solve"]
+__all__ = ["Outcome", "copy_normalised", "normalise", "solve"]
 
 @final
 class Outcome:
