@@ -76,7 +76,7 @@ def completed(
     this process are still yielded. Ctrl-C is then raised again.
     """
     on_threads = isinstance(executor, Threads | ThreadPoolExecutor)
-    stop = StopEvent(cancel) if on_threads else StopFile()
+    stop = StopEvent(cancel) if on_threads else StopFile(lasting=isinstance(executor, Dask))
     pending: dict[Future[_Value], _Job[_Key]] = {}
     ended: queue.SimpleQueue[Future[_Value]] = queue.SimpleQueue()
     interruption = None

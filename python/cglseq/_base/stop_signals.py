@@ -14,7 +14,7 @@ from typing import Any
 
 from cglseq._base.run import CancelEvent
 
-# Dask reports a running job as cancelled at once, well before the job has looked for the file.
+# Time for a job that Ctrl-C kept off the list of jobs to find the file too.
 _LINGER_SECONDS = 5.0
 
 
@@ -36,9 +36,13 @@ class StopFile:
 
     A process pool hands jobs to its workers ahead of time and cannot take them back, and no
     executor can stop a job that runs. Workers on another machine never see the file.
+
+    Dask calls a job cancelled at once, however long it will take to look for the file. `lasting`
+    is for such an executor, and keeps the file until this process ends.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, lasting: bool) -> None:
+        self._lasting = lasting
         self._path = ""
         with contextlib.suppress(OSError):  # No folder can be written to.
             self._path = os.path.join(tempfile.gettempdir(), f"cglseq-stop-{secrets.token_hex()}")
@@ -58,4 +62,5 @@ class StopFile:
                     time.sleep(_LINGER_SECONDS)
                 remove()
 
-            threading.Thread(target=tidy, name="cglseq", daemon=True).start()
+            if not self._lasting:
+                threading.Thread(target=tidy, name="cglseq", daemon=True).start()
