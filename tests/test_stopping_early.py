@@ -46,6 +46,7 @@ def test_a_stall_stops_a_method_that_would_go_on(method):
 def test_a_proof_outranks_a_goal():
     result = cglseq.solve(cglseq.generate(30), gap=0.0, target=-1, **UNLIMITED)
     assert result.stop_reason == "proved"
+    assert json.loads(result.to_json())["version"] == 1
 
 
 def test_the_target_counts_what_pins_hide():
@@ -62,6 +63,8 @@ def test_the_target_counts_what_pins_hide():
 def test_a_chain_stops_early(week, goal, value):
     result = cglseq.chain(week, **{goal: value}, **UNLIMITED)
     assert result.stop_reason == goal
+    assert json.loads(result.to_json())["version"] == 2
+    assert cglseq.ChainResult.from_json(result.to_json()) == result
     assert goal != "gap" or result.gap <= value
     assert goal != "target" or result.feasible
 
@@ -71,6 +74,8 @@ def test_torpedo_stops_early(goal, value):
     plant = torpedo.generate(100, seed=1)
     result = torpedo.solve(plant, method="annealing", **{goal: value}, **UNLIMITED)
     assert (result.stop_reason, result.feasible) == (goal, True)
+    assert json.loads(result.to_json())["version"] == 2
+    assert torpedo.Result.from_json(result.to_json()) == result
     assert goal == "stall" or result.torpedoes == result.min_torpedoes
 
 
@@ -88,4 +93,4 @@ def test_the_flags_reach_the_solver(cli, table, tmp_path, goal, value):
     path = tmp_path / "table.npy"
     np.save(path, table.costs)
     _, out, _ = cli("solve", path, f"--{goal}", value, "--json")
-    assert json.loads(out)["stop_reason"] == goal
+    assert (json.loads(out)["stop_reason"], json.loads(out)["version"]) == (goal, 2)

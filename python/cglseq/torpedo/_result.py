@@ -7,11 +7,11 @@ from typing import Any, Self
 from cglseq._base.documents import Format
 from cglseq._base.errors import InputError
 from cglseq._base.options import real_number, whole_number
-from cglseq._base.run import StopReason
+from cglseq._base.run import GOALS, StopReason
 from cglseq._base.values import fields_of
 from cglseq.torpedo._schedule import Schedule
 
-FORMAT = Format("torpedo.result")
+FORMAT = Format("torpedo.result", new_values={2: {"stop_reason": GOALS}})
 _DERIVED = ("feasible", "infeasible", "gap")
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
 from cglseq._base.documents import Format, frozen
-from cglseq._base.run import StopReason
+from cglseq._base.run import GOALS, StopReason
 from cglseq._sequencing.model.breaches import Breach
 from cglseq._sequencing.model.evaluate import Evaluation, evaluate_indices
 from cglseq._sequencing.model.instance import Instance
@@ -30,6 +30,7 @@ FORMAT = Format(
             "selection_cost": 0.0,
         }
     },
+    new_values={2: {"stop_reason": GOALS}},
 )
 _DERIVED = ("objective", "feasible", "gap", "report")
 
