@@ -1,4 +1,5 @@
 import csv
+import math
 
 import pytest
 
@@ -11,7 +12,7 @@ def test_small_plants_match_cp_sat():
     statuses, crane_moves = [], 0
     for seed in range(52):
         instance = small_plant(seed, charges=3 + seed % 2, hurried=seed >= 36)
-        peer = solve_with_cp_sat(instance, seconds=60, workers=1)
+        peer = solve_with_cp_sat(instance, seconds=math.inf, workers=1)
         result = casting.solve(instance, iterations=10_000, time_limit=None, threads=1)
         published = casting.solve(instance, method="two-stage", iterations=30)
         statuses.append(peer.status)

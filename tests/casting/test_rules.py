@@ -1,5 +1,6 @@
 """Each rule of a running plant, on small random plants, against CP-SAT's optimum."""
 
+import math
 import random
 
 import pytest
@@ -18,7 +19,7 @@ def solve(instance, **options):
 def proved_optimum(instance, seed, **replan):
     """The objective, or None if there is no schedule, once both solvers have proved the same."""
     result = solve(instance, **replan)
-    peer = solve_with_cp_sat(instance, seconds=60, workers=1, **replan)
+    peer = solve_with_cp_sat(instance, seconds=math.inf, workers=1, **replan)
     assert result.stop_reason == "proved", seed
     if peer.status == "INFEASIBLE":
         assert not result.feasible and result.impossible_cast, seed
