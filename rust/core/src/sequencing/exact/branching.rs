@@ -192,7 +192,7 @@ fn candidates(relaxation: &Relaxation) -> Vec<Choice> {
         let Some(alone) = Choice::new(|| Some(Subject::Arc(tail, head)), flow, preference) else {
             continue;
         };
-        let may_pair = !arc.is_two_way && visits[tail] + visits[head] == 2;
+        let may_pair = relaxation.is_large() && !arc.is_two_way && visits[tail] + visits[head] == 2;
         let reverse = may_pair
             .then(|| relaxation.column_of((head, tail)))
             .flatten();

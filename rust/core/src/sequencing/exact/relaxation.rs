@@ -23,6 +23,9 @@ const VARIABLES_PER_IDLE_ONE: usize = 8;
 const TOLERANCE_PER_PERTURBATION: f64 = 1e-3;
 /// Smaller flows are rounding noise.
 const LEAST_FLOW: f64 = 1e-7;
+/// Up to this size, dropping unused cuts at once and branching on both directions of an arc lead to
+/// about a third more pivots.
+const MOST_SMALL_VERTICES: usize = 150;
 
 /// Inclusive bounds on a variable.
 pub(super) type Range = (i32, i32);
@@ -227,6 +230,10 @@ impl Relaxation {
         proven
     }
 
+    pub fn is_large(&self) -> bool {
+        self.network.vertex_count() > MOST_SMALL_VERTICES
+    }
+
     /// Removes cuts and arcs that have long been idle, once there are enough of them. The arcs
     /// stay in the network, from where pricing may bring them back.
     pub fn tidy(&mut self) {
@@ -237,7 +244,8 @@ impl Relaxation {
                 || match &item.role {
                     Role::Cut(row) => {
                         let patience = match (row.has_served, row.cut.way()) {
-                            (false, _) => 1,
+                            (false, _) if self.is_large() => 1,
+                            (false, _) => MAX_IDLE_CUT,
                             (true, None) => MAX_IDLE_CUT,
                             (true, Some(_)) => MAX_IDLE_BALANCE_CUT,
                         };
