@@ -17,26 +17,12 @@ from cglseq._cli.inputs import (
 from cglseq._cli.outputs import add_output_option, check_outputs
 from cglseq._cli.pins import parse_coils
 from cglseq._sequencing.diagnosis.results import Explanation
-from cglseq._sequencing.formats.plan import read_plan
+from cglseq._sequencing.formats.plan import READING_KEYS, read_plan
 from cglseq._sequencing.model.instance import Instance, refuse_constraints
 from cglseq._sequencing.model.plan import Plan, refuse_unknown_campaign
 from cglseq._sequencing.report.text import printable
 
-_SET_BY_A_PLAN = (
-    "start",
-    "end",
-    "first",
-    "last",
-    "rules",
-    "sheet",
-    "decimal",
-    "encoding",
-    "labels",
-    "cell_range",
-    "rows",
-    "columns",
-    "symmetric",
-)
+_SET_BY_A_PLAN = ("start", "end", "first", "last", *READING_KEYS)
 
 
 def add_diagnosis_options(parser: argparse.ArgumentParser) -> None:

@@ -5,6 +5,7 @@ import os
 
 from cglseq._sequencing.formats.matrix_options import LABELS, ROWS
 from cglseq._sequencing.formats.orders import parse_coil
+from cglseq._sequencing.formats.plan import READING_KEYS
 from cglseq._sequencing.formats.read import read
 from cglseq._sequencing.formats.sequence_file import Listed, read_sequence, split_coils
 from cglseq._sequencing.model.instance import Instance
@@ -34,18 +35,7 @@ def add_boundary_options(parser: argparse.ArgumentParser) -> None:
 
 
 def load_instance(arguments: argparse.Namespace) -> Instance:
-    options = (
-        "rules",
-        "at",
-        "sheet",
-        "decimal",
-        "encoding",
-        "labels",
-        "cell_range",
-        "rows",
-        "columns",
-        "symmetric",
-    )
+    options = ("at", *READING_KEYS)
     return read(arguments.file, **{name: getattr(arguments, name) for name in options})
 
 

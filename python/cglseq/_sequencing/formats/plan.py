@@ -20,7 +20,7 @@ from cglseq._sequencing.model.matrix import MAX_COILS, check_size
 from cglseq._sequencing.model.plan import Plan
 
 Table = Mapping[str, Any]
-_READING_KEYS = (
+READING_KEYS = (
     "rules",
     "sheet",
     "decimal",
@@ -59,11 +59,11 @@ def read_plan(path: FilePath, *, at: date | time | str | None = None) -> Plan:
             raise InputError("write [[campaign]], with two brackets, above each campaign")
         tables = _by_name(list_of("campaign", plan.get("campaign", []), MAX_COILS))
         if "file" in plan:
-            refuse_unknown_keys(plan, ["file", "campaign", "at", *_READING_KEYS, *_BOUNDARY_KEYS])
+            refuse_unknown_keys(plan, ["file", "campaign", "at", *READING_KEYS, *_BOUNDARY_KEYS])
             return reader.over_one_matrix(plan, tables)
         if "at" in plan:
             raise InputError("at (--at) is for a plan over one file, whose rules have a [clock]")
-        refuse_unknown_keys(plan, ["file", "campaign", *_READING_KEYS])
+        refuse_unknown_keys(plan, ["file", "campaign", *READING_KEYS])
         if not tables:
             raise InputError("a plan needs a file, or a [[campaign]] with a file for each campaign")
         return reader.with_a_matrix_each(plan, tables)
@@ -108,7 +108,7 @@ class _Reader:
     def _instance(self, table: Table) -> Instance:
         options: dict[str, Any] = {
             key: table[key] if key in ("columns", "symmetric") else name_of(key, table[key])
-            for key in _READING_KEYS
+            for key in READING_KEYS
             if key in table
         }
         if "rules" in options:
@@ -150,7 +150,7 @@ class _Reader:
         pieces: list[Piece] = []
         for name, table in tables.items():
             with errors_in(f"campaign {name}"):
-                keys = ["name", "file", "shared", "link_cost", *_BOUNDARY_KEYS, *_READING_KEYS]
+                keys = ["name", "file", "shared", "link_cost", *_BOUNDARY_KEYS, *READING_KEYS]
                 if "file" not in table:
                     raise InputError(
                         "the key 'file' is missing, and the plan has no file of its own"
