@@ -7,7 +7,7 @@ use super::updates::Updates;
 use super::{Entry, NONE, refill};
 
 /// Updates may hold this many times the entries of the factors.
-const MAX_UPDATE_FILL: usize = 4;
+const MAX_UPDATE_FILL: usize = 3;
 
 const SMALLEST_PIVOT: f64 = 1e-9;
 const MAX_UPDATES: usize = 100;
@@ -210,10 +210,18 @@ impl Factor {
         }
     }
 
+    /// The operations in one solve.
+    pub fn size(&self) -> usize {
+        self.fresh_size() + self.updates.nonzeros()
+    }
+
+    fn fresh_size(&self) -> usize {
+        self.done.lower.operations.len() + self.upper.operations.len() + self.done.pivots.len()
+    }
+
     /// Whether the updates have grown so long that factorising afresh pays.
     pub fn is_worn(&self) -> bool {
-        let fresh =
-            self.done.lower.operations.len() + self.upper.operations.len() + self.done.pivots.len();
-        self.updates.len() >= MAX_UPDATES || self.updates.nonzeros() > MAX_UPDATE_FILL * fresh
+        self.updates.len() >= MAX_UPDATES
+            || self.updates.nonzeros() > MAX_UPDATE_FILL * self.fresh_size()
     }
 }

@@ -7,16 +7,23 @@
 
 mod basis;
 mod factor;
+mod inverse;
 mod nucleus;
 mod pivot;
 mod sparse;
+#[cfg(test)]
+mod tests;
+mod trials;
 mod triangle;
 mod updates;
+mod vectors;
 
 use basis::Point;
 use factor::Factor;
+use inverse::Inverse;
 use pivot::Scratch;
 use sparse::Sparse;
+use trials::Trials;
 
 use crate::control::Control;
 use crate::profile::Phase;
@@ -60,8 +67,11 @@ pub struct Simplex {
     needs_factor: bool,
     dual_tolerance: f64,
     factor: Factor,
+    /// Whether `inverse` stands for the basis, instead of `factor`.
+    is_dense: bool,
+    inverse: Inverse,
     point: Point,
-    saved: Point,
+    trials: Trials,
     scratch: Scratch,
     work: u64,
 }
@@ -72,6 +82,7 @@ impl Simplex {
         Self {
             dual_tolerance,
             matrix_changed: true,
+            needs_factor: true,
             ..Self::default()
         }
     }
@@ -113,17 +124,24 @@ impl Simplex {
         entries: impl IntoIterator<Item = (Variable, f64)>,
     ) -> Variable {
         let activity = self.add_variable(0.0, bounds, self.rows.len() as u32);
-        let mut row = Vec::with_capacity(16);
+        let entries = entries.into_iter();
+        let mut row = Vec::with_capacity(16 + entries.size_hint().0);
         row.push((activity as u32, -1.0));
-        row.extend(
-            entries
-                .into_iter()
-                .map(|(column, value)| (column as u32, value)),
-        );
+        row.extend(entries.map(|(column, value)| (column as u32, value)));
+        self.needs_factor |= !self.is_dense;
+        if !self.needs_factor {
+            let placed = |&(column, value): &Entry| {
+                let position = self.point.position[column as usize];
+                (position != NONE).then_some((position as usize, value))
+            };
+            self.inverse.add_row(row.iter().filter_map(placed));
+        }
         self.rows.push(row);
         self.activities.push(activity as u32);
+        self.point.position[activity] = self.point.basis.len() as u32;
         self.point.basis.push(activity as u32);
-        self.point.position[activity] = 0;
+        self.point.slots.weight.push(f64::NAN);
+        self.point.slots.value.push(0.0);
         activity
     }
 
@@ -139,12 +157,23 @@ impl Simplex {
         self.point
             .basis
             .extend(variables.into_iter().map(|variable| variable as u32));
+        refill(&mut self.point.slots.weight, self.point.basis.len(), 1.0);
         self.needs_factor = true;
     }
 
     /// Removes the rows and columns that are not kept, and renumbers the rest in order. The basis
     /// survives if only basic activities and non-basic columns go.
     pub fn retain(&mut self, keep: &[bool]) {
+        let marks = |variables: &[u32]| variables.iter().map(|&at| keep[at as usize]).collect();
+        let (rows, positions): (Vec<_>, Vec<_>) =
+            (marks(&self.activities), marks(&self.point.basis));
+        let spoils_basis = |at: usize| !keep[at] && self.is_basic(at) == (self.row_of[at] == NONE);
+        self.needs_factor |= !self.is_dense || (0..keep.len()).any(spoils_basis);
+        if !self.needs_factor {
+            self.inverse.retain(&rows, &positions);
+        }
+        retain_marked(&mut self.point.slots.weight, &positions);
+        retain_marked(&mut self.point.slots.value, &positions);
         let mut next = 0;
         let renumber = |&kept: &bool| {
             next += u32::from(kept);
@@ -192,7 +221,7 @@ impl Simplex {
         self.prepare();
         let mut next_reading = self.work + WORK_BETWEEN_CLOCK_READINGS;
         for _ in 0..max_pivots {
-            if self.needs_factor || self.factor.is_worn() {
+            if self.needs_factor || self.is_worn() {
                 self.needs_factor = true;
                 self.prepare();
             }
@@ -210,45 +239,6 @@ impl Simplex {
         Status::Unfinished
     }
 
-    /// Estimates the objective, up to `cutoff`, with other bounds on one basic variable. Leaves
-    /// the programme and its solution as they were; they must not have changed since `solve`.
-    pub fn probe(
-        &mut self,
-        variable: Variable,
-        bounds: (f64, f64),
-        cutoff: f64,
-        max_pivots: usize,
-    ) -> f64 {
-        debug_assert!(!self.matrix_changed && self.is_basic(variable));
-        let (old_bounds, updates) = (self.bounds(variable), self.factor.updates.len());
-        self.saved.copy_from(&self.point);
-        self.set_bounds(variable, bounds);
-        let slot = &mut self.point.slots[self.point.position[variable] as usize];
-        (slot.lower, slot.upper) = bounds;
-        let mut status = None;
-        for _ in 0..max_pivots {
-            status = self.iterate(cutoff);
-            if status.is_some() || self.needs_factor {
-                break;
-            }
-        }
-        let estimate = match status {
-            Some(Status::Infeasible) => cutoff,
-            _ => self.point.objective.min(cutoff),
-        };
-        std::mem::swap(&mut self.saved, &mut self.point);
-        self.set_bounds(variable, old_bounds);
-        self.factor.updates.truncate(updates);
-        self.needs_factor = false;
-        estimate
-    }
-
-    /// Shortens the factorisation before a series of probes.
-    pub fn prepare_probes(&mut self) {
-        self.needs_factor |= self.factor.updates.len() > 4;
-        self.prepare();
-    }
-
     /// A variable's bounds.
     pub fn bounds(&self, variable: Variable) -> (f64, f64) {
         (self.lower[variable], self.upper[variable])
@@ -263,7 +253,7 @@ impl Simplex {
     pub fn value(&self, variable: Variable) -> f64 {
         match self.point.position[variable] {
             NONE => self.point.value[variable],
-            position => self.point.slots[position as usize].value,
+            position => self.point.slots.value[position as usize],
         }
     }
 
