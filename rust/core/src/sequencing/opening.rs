@@ -9,6 +9,8 @@ use crate::control::Control;
 
 /// From this size on, time may run out before the assignment is solved.
 const COILS_THAT_NEED_A_STOPGAP: usize = 300;
+/// Up to this size, the first programme gives a better tour than a descent, and about as soon.
+const MOST_NODES_UNPOLISHED: usize = 150;
 
 pub(super) struct Opening<'a> {
     pub model: &'a Model,
@@ -61,16 +63,17 @@ pub(super) fn open(
         .iter()
         .map(|&index| stage.network.arcs[index].ends());
     let mut search = Search::new(&model, Candidates::new(&model, promising), seed);
-    search.polish(
-        &patching::tour_of_flows(
-            &model,
-            &stage.assignment.flows,
-            Some(search.candidates()),
-            control,
-        ),
-        &incumbent,
+    let patched = patching::tour_of_flows(
+        &model,
+        &stage.assignment.flows,
+        Some(search.candidates()),
         control,
     );
+    if model.node_count() > MOST_NODES_UNPOLISHED {
+        search.polish(&patched, &incumbent, control);
+    } else {
+        incumbent.offer(&patched);
+    }
     if let Some(initial) = initial {
         search.polish(&model.tour_of(initial), &incumbent, control);
     }

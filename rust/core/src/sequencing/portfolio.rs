@@ -9,7 +9,7 @@ use super::{Outcome, Problem, opening};
 use crate::control::Control;
 
 /// Work done on one thread first, so that a quick proof gives the same sequence every time.
-const SOLO_WORK: u64 = 100_000_000;
+const SOLO_WORK: u64 = 30_000_000;
 
 /// Proves the optimum if there is time, and otherwise returns the best found with a bound.
 pub fn solve(problem: &Problem, options: &Options, threads: usize, control: &Control) -> Outcome {

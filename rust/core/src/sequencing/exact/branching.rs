@@ -1,5 +1,5 @@
-//! Chooses what to branch on: the flow on an arc, between two vertices, or out of a set. Trial
-//! pivots judge a candidate until its record can be trusted.
+//! Chooses what to branch on: the flow on an arc, between two vertices, or out of a set. Records of
+//! earlier branchings pick the candidates, and trial pivots judge them.
 
 use std::collections::HashMap;
 
@@ -9,16 +9,16 @@ use super::tree::{Subject, narrowed};
 use super::vertex_set::VertexSet;
 use crate::control::Control;
 
-/// Observations on each side after which a record replaces the trials.
-const TRUSTED_COUNT: u16 = 2;
 /// Older observations fade beyond this many.
 const MEMORY: u16 = 16;
 /// Candidates in a row that may fail to beat the best.
-const PATIENCE: usize = 6;
+const PATIENCE: usize = 8;
 /// Each may need a row for its trials, which slows all of them.
 const MOST_CANDIDATES: usize = 16;
 /// Shorter trials misjudge so often that the tree doubles.
 const PIVOTS_PER_TRIAL: usize = 15;
+/// Where costs are lopsided, the first pivots tell enough.
+const PIVOTS_PER_EASY_TRIAL: usize = 8;
 /// Untried sets go before untried arcs: a near-twin often takes over from a banned arc at no cost.
 const SET_PREFERENCE: f64 = 2.0;
 /// So do the one-way arcs among two-way edges, which set the direction of whole stretches.
@@ -101,11 +101,6 @@ impl Records {
         self.0.get(&subject.key()).copied().unwrap_or_default()
     }
 
-    fn needs_trials(&self, subject: &Subject) -> bool {
-        let counts = self.of(subject).counts;
-        counts[0].min(counts[1]) < TRUSTED_COUNT
-    }
-
     /// None if the solution is integral. `cutoff` is the objective at which a node is pruned.
     pub fn choose(
         &mut self,
@@ -114,14 +109,14 @@ impl Records {
         control: &Control,
     ) -> Option<Choice> {
         let choices = self.ranked(candidates(relaxation));
-        let variable_of = |choice: &Choice| {
-            let needs_trials = self.needs_trials(&choice.subject);
-            needs_trials.then(|| choice.subject.variable(relaxation))?
-        };
+        let variable_of = |choice: &Choice| choice.subject.variable(relaxation);
         let variables: Vec<_> = choices.iter().map(variable_of).collect();
-        if variables.iter().any(Option::is_some) {
-            relaxation.lp.prepare_probes();
-        }
+        relaxation.lp.prepare_probes();
+        let pivots = if relaxation.is_undirected || relaxation.is_large() {
+            PIVOTS_PER_TRIAL
+        } else {
+            PIVOTS_PER_EASY_TRIAL
+        };
         let objective = relaxation.lp.objective();
         let (mut best, mut misses): (Option<Choice>, usize) = (None, 0);
         for (mut choice, variable) in choices.into_iter().zip(variables) {
@@ -129,7 +124,7 @@ impl Records {
                 for (side, range) in choice.ranges().into_iter().enumerate() {
                     let bounds = narrowed(relaxation, variable, range);
                     let reached = match bounds.0 <= bounds.1 {
-                        true => (relaxation.lp).probe(variable, bounds, cutoff, PIVOTS_PER_TRIAL),
+                        true => (relaxation.lp).probe(variable, bounds, cutoff, pivots),
                         false => cutoff,
                     };
                     choice.gains[side] = (reached - objective).max(0.0);

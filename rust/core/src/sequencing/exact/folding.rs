@@ -7,12 +7,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::sequencing::model::DEPOT;
 use crate::sequencing::model::network::Network;
 use crate::sequencing::model::stage::Stage;
+use crate::sequencing::model::{DEPOT, Model};
 
 /// With a smaller share of the promising arcs folded, the directions take more cuts than they save.
 const LEAST_FOLDED_SHARE: f64 = 0.6;
+/// With more twins the programme is small anyway, and real campaigns are too lopsided to fold.
+const MOST_NODES_PER_CLASS: f64 = 1.5;
 /// Rounds in which each vertex takes the potential that suits most of its neighbours.
 const VOTES: usize = 2;
 
@@ -27,8 +29,15 @@ pub(super) struct Folding {
 type Neighbour = (i64, usize, i64);
 
 impl Folding {
-    /// None if too few arcs would fold.
-    pub fn of(stage: &Stage, tolerance: i64) -> Option<Self> {
+    /// None if too few arcs would fold. Good tours cost about `typical_cost`.
+    pub fn of(stage: &Stage, model: &Model, typical_cost: f64) -> Option<Self> {
+        if model.node_count() as f64 > MOST_NODES_PER_CLASS * model.class_count() as f64 {
+            return None;
+        }
+        // Counting two arcs as the cheaper loses a quarter of the least gain at most, even at
+        // the lowest cost that a search is kept for.
+        let tolerance =
+            stage.scale.least_gain(typical_cost / 16.0) / (4 * model.node_count() as i64);
         let (network, vertices) = (&stage.network, stage.network.vertex_count());
         let mut neighbours: Vec<Vec<Neighbour>> = vec![Vec::new(); vertices];
         // The arcs of the depot and the break follow no step rule.

@@ -74,7 +74,7 @@ pub(super) fn ending_bounds(
                 local,
             };
             let enough = best.cost * (1.0 + reach / model.node_count() as f64);
-            let search = BranchAndCut::new(stage, None, &context);
+            let search = BranchAndCut::new(stage, None, &context, control);
             bounds = search
                 .ending_bounds(enough, &mut context, control)
                 .map(|of_class| {

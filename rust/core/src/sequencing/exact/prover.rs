@@ -3,6 +3,7 @@
 use super::Options;
 use super::ascent::Ascent;
 use super::branch_and_cut::{BranchAndCut, Context, Crew};
+use super::folding::Folding;
 use crate::control::Control;
 use crate::sequencing::local::{Heuristics, Pace};
 use crate::sequencing::model::arcs_of;
@@ -14,6 +15,8 @@ use crate::sequencing::{Outcome, Score};
 const SLICE: u64 = 2_000_000;
 /// From this size on, the simplex takes seconds to reach the bound that the ascent gives at once.
 const LEAST_CLASSES_TO_ASCEND: usize = 1500;
+/// The later rounds of the ascent change little for the heuristics, so other threads need not wait.
+const ROUNDS_TO_A_FIRST_GUIDE: usize = 3;
 
 pub(in crate::sequencing) struct Prover<'a> {
     context: Context<'a>,
@@ -104,7 +107,7 @@ impl<'a> Prover<'a> {
                 let before = self.work;
                 self.step(control);
                 // While the root is solved, the other threads run the heuristics.
-                if self.crew.is_none() || incumbent.guide().is_some() {
+                if self.crew.is_none() || (incumbent.guide().is_some() && self.ascent.is_none()) {
                     self.pace.earn(self.work - before, incumbent);
                 }
             }
@@ -133,12 +136,15 @@ impl<'a> Prover<'a> {
             self.work += ascent.climb(stage, control);
             stage.bound = ascent.bound;
             self.lower_bound = stage.scale.lower_bound(ascent.bound);
-            if let Some(ascent) = self.ascent.take_if(|ascent| ascent.is_finished) {
+            if ascent.is_finished || ascent.rounds == ROUNDS_TO_A_FIRST_GUIDE {
                 let Context {
                     model, incumbent, ..
                 } = self.context;
-                incumbent.set_guide(ascent.guide(model));
+                let is_two_way =
+                    Folding::of(stage, model, best.cost.min(stage.scale.reference)).is_some();
+                incumbent.set_guide(ascent.guide(model, is_two_way));
             }
+            self.ascent.take_if(|ascent| ascent.is_finished);
             return;
         }
         if !self
@@ -207,7 +213,7 @@ impl<'a> Prover<'a> {
         };
         self.work += 20 * stage.network.arcs.len() as u64;
         if stage.is_open() {
-            self.search = Some(BranchAndCut::new(stage, ceiling, &self.context));
+            self.search = Some(BranchAndCut::new(stage, ceiling, &self.context, control));
         } else {
             self.exhausted(breaks, ceiling, best);
         }

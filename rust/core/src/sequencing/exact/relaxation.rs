@@ -6,13 +6,15 @@ use super::cut::SharedCut;
 use super::folding::Folding;
 use super::prices::Prices;
 use super::rows::Row;
-use super::separation::Edge;
+use super::separation::{self, Edge};
+use crate::control::Control;
 use crate::lp::{Simplex, Variable, retain_marked};
 use crate::sequencing::model::network::{Arc, Network};
 use crate::sequencing::model::stage::Stage;
 
 /// Solves after which an idle cut, or an idle arc, leaves the programme.
-const MAX_IDLE_CUT: u32 = 5;
+const MAX_IDLE_CUT: u32 = 10;
+const MAX_IDLE_NEW_CUT: u32 = 5;
 const MAX_IDLE_ARC: u32 = 40;
 /// Balance cuts are few, and each takes a round of its own to find again.
 const MAX_IDLE_BALANCE_CUT: u32 = 20;
@@ -73,7 +75,13 @@ pub(super) struct Relaxation {
 
 impl Relaxation {
     /// Starts from the stage's assignment, with `unit` about the cost of an arc in a good tour.
-    pub fn new(mut stage: Stage, folding: Option<Folding>, unit: f64, perturbation: f64) -> Self {
+    pub fn new(
+        mut stage: Stage,
+        folding: Option<Folding>,
+        unit: f64,
+        perturbation: f64,
+        control: &Control,
+    ) -> Self {
         let mut promising = std::mem::take(&mut stage.promising);
         let flows = stage.assignment.flows.iter();
         let mut used: Vec<usize> = flows
@@ -113,6 +121,7 @@ impl Relaxation {
             relaxation.push_item(Role::Degree, (ends, ends));
         }
         relaxation.add_arcs(&used);
+
         let items = relaxation.items.iter().enumerate();
         let free_arcs =
             items.filter(|(_, item)| matches!(item.role, Role::Arc(arc) if arc.cost == 0));
@@ -120,6 +129,12 @@ impl Relaxation {
             .lp
             .suggest_basis(free_arcs.map(|(variable, _)| variable));
         relaxation.add_arcs(&promising);
+        if !is_undirected {
+            // The first solve would only find the assignment again.
+            for cut in separation::around_cycles(&relaxation, &stage.assignment.flows, control) {
+                relaxation.add_cut(cut.into());
+            }
+        }
         relaxation
     }
 
@@ -245,7 +260,7 @@ impl Relaxation {
                     Role::Cut(row) => {
                         let patience = match (row.has_served, row.cut.way()) {
                             (false, _) if self.is_large() => 1,
-                            (false, _) => MAX_IDLE_CUT,
+                            (false, _) => MAX_IDLE_NEW_CUT,
                             (true, None) => MAX_IDLE_CUT,
                             (true, Some(_)) => MAX_IDLE_BALANCE_CUT,
                         };

@@ -8,12 +8,14 @@ use crate::sequencing::local::Guide;
 use crate::sequencing::model::network::{Arc, Flow, Network};
 use crate::sequencing::model::{Model, arcs_of};
 
+/// The edge with its flow rounded, if that is whole.
+pub(super) fn whole(&(tail, head, flow): &Edge) -> Option<Edge> {
+    let amount = f64::from((flow + 0.5) as i32);
+    ((flow - amount).abs() < INTEGRALITY).then_some((tail, head, amount))
+}
+
 /// The flows of an integral solution, if that is what these one-way arcs and two-way edges are.
 pub(super) fn integral_flows(solution: &[Vec<Edge>; 2], visits: &[usize]) -> Option<Vec<Flow>> {
-    let whole = |&(tail, head, flow): &Edge| {
-        let amount = (flow + 0.5) as usize as f64;
-        ((flow - amount).abs() < INTEGRALITY).then_some((tail, head, amount))
-    };
     let mut arcs: Vec<Edge> = solution[0].iter().map(whole).collect::<Option<_>>()?;
     let edges: Vec<Edge> = solution[1].iter().map(whole).collect::<Option<_>>()?;
     let mut directions = Directions::new(visits.len(), &edges, &arcs, 1.0);

@@ -16,6 +16,14 @@ impl VertexSet {
         Self(words)
     }
 
+    /// The vertices whose item is flagged.
+    pub fn of_flags<T>(items: &[T], flag: impl Fn(&T) -> bool) -> Self {
+        let word = |items: &[T]| {
+            (items.iter().rev()).fold(0, |word, item| word << 1 | u64::from(flag(item)))
+        };
+        Self(items.chunks(64).map(word).collect())
+    }
+
     #[inline]
     pub fn contains(&self, vertex: usize) -> bool {
         self.0[vertex / 64] >> (vertex % 64) & 1 == 1

@@ -13,7 +13,9 @@ pub(super) struct Member {
     pub next: Vec<u32>,
     previous: Vec<u32>,
     /// Weight of the arc out of each node.
-    leaving: Vec<f64>,
+    pub leaving: Vec<f64>,
+    /// Weight of its reverse.
+    pub returning: Vec<f64>,
 }
 
 /// A node with its new successor, and the weight of that arc.
@@ -54,11 +56,22 @@ impl Member {
             next: vec![0; size],
             previous: vec![0; size],
             leaving: vec![0.0; size],
+            returning: vec![0.0; size],
         };
         for (from, to) in arcs_of(tour) {
             member.link((from as u32, to as u32, model.weight(from, to)));
+            member.returning[from] = model.weight(to, from);
         }
         member
+    }
+
+    pub fn take_better_direction(&mut self) {
+        if self.returning.iter().sum::<f64>() < self.weight() {
+            std::mem::swap(&mut self.next, &mut self.previous);
+            let moved =
+                |weights: &[f64]| self.next.iter().map(|&to| weights[to as usize]).collect();
+            (self.leaving, self.returning) = (moved(&self.returning), moved(&self.leaving));
+        }
     }
 
     /// Returns the link that it replaces.
@@ -181,6 +194,7 @@ impl Breeder for Crossover {
     fn apply(&mut self, model: &Model, first: &mut Member, exchanges: &[Exchange]) {
         for &[_, (from, to)] in exchanges {
             first.link((from, to, model.weight(from as usize, to as usize)));
+            first.returning[from as usize] = model.weight(to as usize, from as usize);
         }
     }
 

@@ -16,11 +16,14 @@ pub(in crate::sequencing) struct Guide {
     pub network: Network,
     /// About the cost of an arc in a good tour, in the network's units.
     pub unit: f64,
+    /// Whether most stretches of a tour cost about the same backwards, but for their ends.
+    pub is_two_way: bool,
 }
 
 impl Guide {
-    pub fn new(model: &Model, network: Network, unit: f64) -> Self {
+    pub fn new(model: &Model, network: Network, unit: f64, is_two_way: bool) -> Self {
         Self {
+            is_two_way,
             candidates: Candidates::new(model, network.arcs.iter().map(Arc::ends)),
             network,
             unit,

@@ -11,7 +11,7 @@ use crate::sequencing::incumbent::Incumbent;
 use crate::sequencing::model::Model;
 
 /// The share of the work that goes into kicking the best tour once there is a population.
-const KICK_SHARE: f64 = 0.15;
+const KICK_SHARE: f64 = 0.1;
 
 pub(in crate::sequencing) struct Heuristics<'a> {
     pub search: Search<'a>,

@@ -35,11 +35,12 @@ pub fn solve(problem: &Problem, options: &Options, threads: usize, control: &Con
         let Opening {
             incumbent,
             stage,
-            search,
+            mut search,
             ..
         } = opening;
         let (breaks, scale, bound) = (stage.breaks, stage.scale, stage.bound);
         drop(stage);
+        search.polish(&incumbent.tour(), incumbent, control);
         let bound_for = |best: Score| (best.violations == breaks).then(|| scale.lower_bound(bound));
         let is_optimal = |best: Score| best.violations == breaks && scale.proves(bound, best.cost);
         let max_kicks = options.iterations.unwrap_or(u64::MAX);

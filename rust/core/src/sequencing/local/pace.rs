@@ -7,7 +7,7 @@ use crate::sequencing::incumbent::Incumbent;
 
 /// While they still find better tours, the heuristics' share grows with the size of the campaign,
 /// since the proof is ever less likely to end in time.
-const NODES_FOR_EQUAL_SHARES: f64 = 1000.0;
+const NODES_FOR_EQUAL_SHARES: f64 = 800.0;
 /// Fruitless work, over the cube of the nodes, after which they give way: about 2 s at 1,000 coils.
 const PATIENCE: f64 = 2.0;
 /// The heuristics' work, as a share of the proof's, once they have long found nothing.
@@ -38,7 +38,7 @@ impl Pace {
         let patience = spent_then as f64 + PATIENCE * nodes.powi(3);
         let share = match incumbent.guide() {
             Some(_) if ((self.spent - spent_then) as f64) < patience => {
-                nodes / NODES_FOR_EQUAL_SHARES
+                (nodes / NODES_FOR_EQUAL_SHARES).powi(2)
             }
             _ => 0.0,
         };

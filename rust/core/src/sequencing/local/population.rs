@@ -21,6 +21,8 @@ const MAX_SIZE: usize = 240;
 const CHILDREN_PER_PAIR: usize = 20;
 /// Generations without an improvement after which a population counts as converged.
 const BARREN_GENERATIONS: usize = 3;
+/// The undirected crossover's work for each unit of the directed one's, where both apply.
+const UNDIRECTED_SHARE: f64 = 0.7;
 
 pub(super) struct Population<'a> {
     model: &'a Model,
@@ -31,7 +33,8 @@ pub(super) struct Population<'a> {
     usage: Vec<u8>,
     /// The entropy that an arc adds, by its usage.
     entropy: Vec<f64>,
-    crossover: Box<dyn Breeder>,
+    directed: Crossover,
+    undirected: SymmetricCrossover,
     chosen: Vec<Exchange>,
     /// The member whose turn it is.
     turn: usize,
@@ -51,10 +54,8 @@ impl<'a> Population<'a> {
             members: Vec::new(),
             usage: Vec::new(),
             entropy: Vec::new(),
-            crossover: match model.is_symmetric && model.node_count() > 3 {
-                true => Box::new(SymmetricCrossover::default()),
-                false => Box::new(Crossover::default()),
-            },
+            directed: Crossover::default(),
+            undirected: SymmetricCrossover::default(),
             chosen: Vec::new(),
             turn: 0,
             barren_turns: 0,
@@ -66,7 +67,7 @@ impl<'a> Population<'a> {
 
     /// A repeatable measure of the effort so far, in roughly nanoseconds, without the descents.
     pub fn work(&self) -> u64 {
-        self.crossover.work() + self.founding_work
+        self.directed.work() + self.undirected.work() + self.founding_work
     }
 
     /// Founds one member, or gives one the chance to improve.
@@ -90,6 +91,7 @@ impl<'a> Population<'a> {
             self.recombine(guide, incumbent);
         } else if !std::mem::replace(&mut self.has_incumbent, true) {
             // Any sooner, it would take the population over.
+
             self.admit(&incumbent.tour());
         } else {
             *self = Self {
@@ -128,13 +130,20 @@ impl<'a> Population<'a> {
         else {
             return;
         };
-        let cycles = self.crossover.pair(first, second, &mut self.rng);
+        // Only the directed crossover is sure to keep the one-way arcs' direction, so both take turns.
+        let is_undirected = model.is_symmetric
+            || (guide.is_two_way
+                && (self.undirected.work() as f64)
+                    < UNDIRECTED_SHARE * self.directed.work() as f64);
+        let crossover: &mut dyn Breeder = match is_undirected && model.node_count() > 3 {
+            true => &mut self.undirected,
+            false => &mut self.directed,
+        };
+        let cycles = crossover.pair(first, second, &mut self.rng);
         let (least_gain, mut best_merit) = (self.model.least_gain(), 0.0);
         self.chosen.clear();
         for at in 0..cycles.min(CHILDREN_PER_PAIR) {
-            let change = self
-                .crossover
-                .child(self.model, &guide.candidates, (first, second), at);
+            let change = crossover.child(self.model, &guide.candidates, (first, second), at);
             let Some(gain) = change
                 .map(|change| -change)
                 .filter(|&gain| gain > least_gain)
@@ -142,15 +151,16 @@ impl<'a> Population<'a> {
                 continue;
             };
             let mut loss = 0.0;
-            for exchange in self.crossover.exchanges() {
+            for exchange in crossover.exchanges() {
                 let [old, new] = exchange.map(|arc| usize::from(self.usage[slot_of(model, arc)]));
-                loss += self.entropy[old] - self.entropy[old - 1] + self.entropy[new]
-                    - self.entropy[new + 1];
+                // A child may take an edge that all members have, if it turns that edge round.
+                let entropy = |users: usize| self.entropy.get(users).copied().unwrap_or(0.0);
+                loss += entropy(old) - entropy(old - 1) + entropy(new) - entropy(new + 1);
             }
             let merit = gain / loss.max(1e-9);
             if merit > best_merit {
                 best_merit = merit;
-                self.crossover.exchanges().clone_into(&mut self.chosen);
+                crossover.exchanges().clone_into(&mut self.chosen);
             }
         }
         self.barren_turns = if self.chosen.is_empty() {
@@ -161,7 +171,7 @@ impl<'a> Population<'a> {
         if self.chosen.is_empty() {
             return;
         }
-        self.crossover.apply(model, first, &self.chosen);
+        crossover.apply(model, first, &self.chosen);
         for &[old, new] in &self.chosen {
             self.usage[slot_of(model, old)] -= 1;
             self.usage[slot_of(model, new)] += 1;
@@ -173,9 +183,7 @@ impl<'a> Population<'a> {
     }
 }
 
-/// Where an arc's users are counted.
+/// Where the users of an arc and of its reverse are counted.
 fn slot_of(model: &Model, (from, to): (u32, u32)) -> usize {
-    let is_turned = model.is_symmetric && model.node_count() > 3 && from > to;
-    let (row, column) = if is_turned { (to, from) } else { (from, to) };
-    row as usize * model.node_count() + column as usize
+    from.min(to) as usize * model.node_count() + from.max(to) as usize
 }

@@ -10,7 +10,7 @@ use crate::sequencing::model::Model;
 
 /// A founder gets only a few kicks, as the crossover improves it more cheaply.
 const NODES_PER_SETTLING_KICK: u64 = 5;
-const MOST_SETTLING_KICKS: u64 = 250;
+const MOST_SETTLING_KICKS: u64 = 50;
 /// The temperature at which a cycle starts, as a share of the mean cost of an arc.
 const TYPICAL_HEAT: f64 = 0.5;
 /// Each cycle's heat is drawn from this many times less to this many times more, as no one suits all.

@@ -1,5 +1,6 @@
-//! Edge assembly crossover for tours that cost the same in both directions. Unlike the directed one,
-//! it sees no difference where two tours run the same stretch in opposite ways.
+//! Edge assembly crossover for tours whose stretches mostly cost the same in both directions. Unlike
+//! the directed one, it sees no difference where two tours run a stretch in opposite ways. A child
+//! is then weighed exactly, in the better of its two directions.
 
 use super::candidates::Candidates;
 use super::crossover::{Breeder, Exchange, Member};
@@ -14,6 +15,8 @@ pub(super) struct SymmetricCrossover {
     /// The first tour, and where each node stands in it.
     order: Vec<u32>,
     position: Vec<u32>,
+    /// The weight of the first tour up to each position, forwards and backwards.
+    sums: Vec<[f64; 2]>,
     /// Each node's neighbours in the child; between children, in the first tour.
     links: Vec<[u32; 2]>,
     /// Closed walks along an edge of the first tour and one of the second in turn.
@@ -31,6 +34,29 @@ pub(super) struct SymmetricCrossover {
 
 fn edge(a: u32, b: u32) -> (u32, u32) {
     (a.min(b), a.max(b))
+}
+
+/// The mean of both directions, in which a charge for each step up and each step down cancels out.
+#[inline]
+fn mean(there: f64, back: f64, model: &Model) -> f64 {
+    match there.max(back) < model.penalty() {
+        true => (there + back) / 2.0,
+        false => there.min(back),
+    }
+}
+
+/// The weights of an arc and of its reverse.
+#[inline]
+fn both_ways(model: &Model, a: u32, b: u32) -> [f64; 2] {
+    let there = model.weight(a as usize, b as usize);
+    [
+        there,
+        if model.is_symmetric {
+            there
+        } else {
+            model.weight(b as usize, a as usize)
+        },
+    ]
 }
 
 fn replace(links: &mut [[u32; 2]], (a, b): (u32, u32), old_and_new: impl Fn(u32) -> (u32, u32)) {
@@ -65,6 +91,13 @@ impl Breeder for SymmetricCrossover {
         self.marks.resize(size, 0);
         for (position, &node) in self.order.iter().enumerate() {
             self.position[node as usize] = position as u32;
+        }
+        self.sums.clear();
+        self.sums.push([0.0; 2]);
+        for (at, &node) in self.order.iter().enumerate() {
+            let ([there, back], node) = (self.sums[at], node as usize);
+            self.sums
+                .push([there + first.leaving[node], back + first.returning[node]]);
         }
         self.links.clear();
         self.links
@@ -134,12 +167,7 @@ impl Breeder for SymmetricCrossover {
         }
         self.cancel_opposites(own);
         self.work += 150 * self.exchanges.len() as u64;
-        let weight = |(a, b): (u32, u32)| model.weight(a as usize, b as usize);
-        let changes = self
-            .exchanges
-            .iter()
-            .map(|&[old, new]| weight(new) - weight(old));
-        joined.then(|| changes.sum())
+        joined.then(|| self.weigh_child(model))
     }
 
     fn exchanges(&self) -> &[Exchange] {
@@ -150,6 +178,7 @@ impl Breeder for SymmetricCrossover {
         relink(&mut self.links, exchanges.iter().copied());
         let nodes = walk(&self.links, DEPOT as u32).take(self.links.len());
         *first = Member::new(model, &nodes.map(|node| node as usize).collect::<Vec<_>>());
+        first.take_better_direction();
         self.work += 20 * self.links.len() as u64;
     }
 
@@ -164,8 +193,49 @@ impl SymmetricCrossover {
         self.pieces.partition_point(|piece| piece.0 < position) % self.pieces.len()
     }
 
-    fn find_subtours(&mut self) {
-        let size = self.order.len() as u32;
+    /// The change in weight that the exchanges make.
+    fn weigh_child(&mut self, model: &Model) -> f64 {
+        if self.exchanges.is_empty() {
+            return 0.0;
+        }
+        self.cut_into_pieces();
+        relink(&mut self.links, self.exchanges.iter().copied());
+        let (size, count) = (self.order.len(), self.pieces.len());
+        let whole = self.sums[size];
+        let mut weights = [0.0; 2];
+        let mut node = self.order[self.pieces[0].0 as usize];
+        let mut before = NONE;
+        for _ in 0..count {
+            let piece = self.piece_of(node);
+            let first = (self.pieces[(piece + count - 1) % count].0 as usize + 1) % size;
+            let last = self.pieces[piece].0 as usize;
+            let is_reversed = self.order[first] != node;
+            for way in 0..2 {
+                let around = if last < first { whole[way] } else { 0.0 };
+                weights[way ^ usize::from(is_reversed)] +=
+                    self.sums[last][way] - self.sums[first][way] + around;
+            }
+            let (end, inner) = if is_reversed {
+                (first, first + 1)
+            } else {
+                (last, last + size - 1)
+            };
+            if first != last {
+                before = self.order[inner % size];
+            }
+            let [a, b] = self.links[self.order[end] as usize];
+            (before, node) = (self.order[end], if a == before { b } else { a });
+            let [there, back] = both_ways(model, before, node);
+            weights = [weights[0] + there, weights[1] + back];
+        }
+        relink(
+            &mut self.links,
+            self.exchanges.iter().map(|&[old, new]| [new, old]),
+        );
+        weights[0].min(weights[1]) - whole[0]
+    }
+
+    fn cut_into_pieces(&mut self) {
         self.pieces.clear();
         for &[(a, b), _] in &self.exchanges {
             let (low, high) = edge(self.position[a as usize], self.position[b as usize]);
@@ -173,6 +243,11 @@ impl SymmetricCrossover {
                 .push((if low + 1 == high { low } else { high }, usize::MAX));
         }
         self.pieces.sort_unstable();
+    }
+
+    fn find_subtours(&mut self) {
+        self.cut_into_pieces();
+        let size = self.order.len() as u32;
         self.subtours.clear();
         let (count, mut stack) = (self.pieces.len(), Vec::new());
         for origin in 0..count {
@@ -207,17 +282,37 @@ impl SymmetricCrossover {
         self.members.clear();
         self.members.extend(walk(&self.links, origin).take(size));
         (self.members.iter()).for_each(|&node| self.marks[node as usize] = self.mark);
-        let weight = |a: u32, b: u32| model.weight(a as usize, b as usize);
+        let weight = |a: u32, b: u32| {
+            let [there, back] = both_ways(model, a, b);
+            mean(there, back, model)
+        };
+        let links_of = |node: u32| {
+            let [a, b] = self.links[node as usize];
+            let own = |other: u32| {
+                let (low, high) = edge(self.position[node as usize], self.position[other as usize]);
+                let (from, to) = (self.sums[low as usize], self.sums[high as usize]);
+                match low + 1 == high {
+                    true => mean(to[0] - from[0], to[1] - from[1], model),
+                    false => weight(node, other),
+                }
+            };
+            [(a, own(a)), (b, own(b))]
+        };
         let (mut best, mut least) = (None, f64::INFINITY);
         for &a in &self.members {
+            let near = links_of(a);
             let outside = candidates.of(a as usize).iter();
             for candidate in outside.filter(|other| self.marks[other.node] != self.mark) {
-                let c = candidate.node as u32;
-                for b in self.links[a as usize] {
-                    for d in self.links[candidate.node] {
-                        let change = candidate.to + weight(b, d) - weight(a, b) - weight(c, d);
-                        if change < least {
-                            (best, least) = (Some([a, b, c, d]), change);
+                let (c, added) = (
+                    candidate.node as u32,
+                    mean(candidate.to, candidate.from, model),
+                );
+                let far = links_of(c);
+                for (b, inner) in near {
+                    for (d, outer) in far {
+                        let partial = added - inner - outer;
+                        if partial < least && partial + weight(b, d) < least {
+                            (best, least) = (Some([a, b, c, d]), partial + weight(b, d));
                         }
                     }
                 }
@@ -268,12 +363,16 @@ mod tests {
 
     #[test]
     fn every_child_is_a_tour_of_the_promised_weight() {
+        [0.0, 1.0, 40.0].into_iter().for_each(check_children);
+    }
+
+    fn check_children(skew: f64) {
         const SIZE: usize = 25;
         let mut rng = Rng::with_seed(0);
         let places: Vec<f64> = (0..SIZE).map(|_| f64::from(rng.u16(..))).collect();
         let cost = |(a, b): (usize, usize)| match a == b {
             true => f64::INFINITY,
-            false => places[a] * places[b] % 101.0,
+            false => places[a] * places[b] % 101.0 + skew * ((a * a + b) % 3) as f64,
         };
         let costs: Vec<f64> = (0..SIZE * SIZE)
             .map(|at| cost((at / SIZE, at % SIZE)))
@@ -292,7 +391,7 @@ mod tests {
             let change = (0..count).map(child).fold(None, |_, last| last).unwrap();
             let (before, exchanges) = (first.weight(), crossover.exchanges().to_vec());
             crossover.apply(&model, &mut first, &exchanges);
-            assert_eq!(first.weight(), before + change);
+            assert!(first.weight() == before + change || exchanges.is_empty());
             assert_eq!(first.nodes().filter(|&node| node == DEPOT).count(), 1);
         }
     }

@@ -14,6 +14,8 @@ pub(super) mod stage;
 
 use std::ops::Range;
 
+use multiversion::multiversion;
+
 use super::{Problem, Score};
 use crate::control::Control;
 use crate::profile::Phase;
@@ -86,14 +88,13 @@ impl Model {
     }
 
     fn survey_row(&mut self, class: usize, width: usize) {
-        for &cost in self.costs[class * width..]
-            .iter()
-            .filter(|cost| cost.is_finite())
-        {
-            if cost > self.largest_cost {
-                self.largest_cost = cost;
+        let row = &self.costs[class * width..];
+        let largest = largest_finite(row);
+        self.largest_cost = self.largest_cost.max(largest);
+        if self.grain.is_some_and(|grain| !grain.divides(row, largest)) {
+            for &cost in row.iter().filter(|cost| cost.is_finite()) {
+                self.grain = self.grain.and_then(|grain| grain.including(cost));
             }
-            self.grain = self.grain.and_then(|grain| grain.including(cost));
         }
     }
 
@@ -184,6 +185,19 @@ impl Model {
             .filter(|&node| node != DEPOT);
         std::iter::once(DEPOT).chain(inner).collect()
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn largest_finite(costs: &[f64]) -> f64 {
+    // Costs are not negative, so they compare as their bits do.
+    let bits = |&cost: &f64| {
+        if cost < f64::INFINITY {
+            cost.to_bits() as i64
+        } else {
+            0
+        }
+    };
+    f64::from_bits(costs.iter().map(bits).fold(0, i64::max) as u64)
 }
 
 /// The consecutive pairs of a closed tour.

@@ -71,12 +71,19 @@ impl Network {
             is_two_way: false,
         };
         let mut arcs = Vec::with_capacity(classes * classes / 2);
+        let mut heads = vec![0; classes];
         for tail in 0..classes {
-            for (head, &cost) in model.row(tail).iter().enumerate() {
-                if cost <= scale.reference {
-                    arcs.push(arc(tail, head, scale.units(cost)));
-                }
+            // Which arcs are allowed follows no pattern, so they are listed without a branch.
+            let (row, mut count) = (model.row(tail), 0);
+            for (head, &cost) in row.iter().enumerate() {
+                heads[count] = head;
+                count += usize::from(cost <= scale.reference);
             }
+            arcs.extend(
+                heads[..count]
+                    .iter()
+                    .map(|&head| arc(tail, head, scale.units(row[head]))),
+            );
             if breaks > 0 && (tail != DEPOT || model.start.is_some()) {
                 arcs.push(arc(tail, classes, 0));
             }
@@ -114,7 +121,7 @@ impl Network {
                 return None;
             }
             for (index, arc) in (batch * ARCS_PER_BATCH..).zip(arcs) {
-                if let Some(rank) = rank(arc) {
+                if let Some(rank) = rank(arc).filter(|&rank| shortlist.may_take(arc, rank)) {
                     shortlist.offer(index, arc, rank);
                 }
             }

@@ -1,5 +1,7 @@
 //! Costs as fixed-point integers, in which bounds are worked out without rounding.
 
+use multiversion::multiversion;
+
 use super::Model;
 
 /// A sequence is optimal when none is cheaper by more than this share of its cost.
@@ -52,6 +54,13 @@ impl Grain {
         }
     }
 
+    /// A quick test for a whole row: true only if [`Grain::including`] would change nothing.
+    pub fn divides(self, costs: &[f64], largest: f64) -> bool {
+        self.divisor > 0
+            && largest * self.shift < FULL_SCALE / 8.0
+            && are_multiples(costs, self.shift, self.divisor as f64)
+    }
+
     /// The least multiple of the grain that is not below `cost`.
     pub fn round_up(self, cost: f64) -> f64 {
         (cost / self.size() * (1.0 - 1e-14)).ceil() * self.size()
@@ -60,6 +69,19 @@ impl Grain {
     pub fn size(self) -> f64 {
         self.divisor.max(1) as f64 / self.shift
     }
+}
+
+/// Infinite costs pass.
+#[multiversion(targets("x86_64+avx2"))]
+fn are_multiples(costs: &[f64], shift: f64, divisor: f64) -> bool {
+    /// Adding this rounds to a whole number.
+    const WHOLE: f64 = (1_u64 << 52) as f64;
+    let inverse = 1.0 / divisor;
+    !costs.iter().fold(false, |is_off, cost| {
+        let shifted = cost * shift;
+        let nearest = (shifted * inverse + WHOLE - WHOLE) * divisor;
+        is_off | ((shifted - nearest).abs() > shifted * 4.0 * f64::EPSILON)
+    })
 }
 
 /// The unit in which costs up to a reference cost are counted.

@@ -44,7 +44,7 @@ impl Shortlist {
         } else {
             &self.by_head
         };
-        rank <= self.by_tail.worst(tail).max(of_heads.worst(head))
+        rank >> 12 << 12 <= self.by_tail.worst(tail).max(of_heads.worst(head))
     }
 
     /// Considers the arc with this index. A lower rank is better.

@@ -39,6 +39,7 @@ const MOST_TOLL: i64 = 1 << 52;
 pub(super) struct Ascent {
     /// No tour with the stage's breaks costs fewer units.
     pub bound: i64,
+    pub rounds: usize,
     pub is_finished: bool,
     core: Network,
     /// Indices in the stage's network of the arcs that keep the core connected.
@@ -60,6 +61,7 @@ impl Ascent {
         let vertices = stage.network.vertex_count();
         let mut ascent = Self {
             bound: stage.bound,
+            rounds: 0,
             is_finished: false,
             core: Network {
                 visits: stage.network.visits.clone(),
@@ -163,7 +165,7 @@ impl Ascent {
         let least_gain = LEAST_GAIN * self.bound as f64;
         self.is_finished = ((self.bound - before) as f64) <= least_gain
             && (best - self.core_value) as f64 <= least_gain;
-        self.core_value = best;
+        (self.core_value, self.rounds) = (best, self.rounds + 1);
         (STEPS_PER_ROUND * 50 * self.core.arcs.len() + 3 * stage.network.arcs.len()) as u64
     }
 
@@ -213,7 +215,7 @@ impl Ascent {
     }
 
     /// The core, cheapest where the arborescences have used it.
-    pub fn guide(&self, model: &Model) -> Guide {
+    pub fn guide(&self, model: &Model, is_two_way: bool) -> Guide {
         let charges = Charges::new(&self.tree.groups, self.tolls.len());
         let charged = |(arc, flow): (&Arc, &f64)| {
             let (tail, head) = arc.ends();
@@ -233,6 +235,6 @@ impl Ascent {
                 .map(charged)
                 .collect(),
         };
-        Guide::new(model, network, self.unit)
+        Guide::new(model, network, self.unit, is_two_way)
     }
 }

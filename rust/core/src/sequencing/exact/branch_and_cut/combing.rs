@@ -10,20 +10,20 @@ use crate::sequencing::exact::separation::{self, Support, Tightener};
 const AT_THE_ROOT: Effort = Effort {
     least_share: 0.02,
     patience: 3,
-    vertices_per_attempt: 100,
-    attempts: (1, 4),
+    vertices_per_attempt: 120,
+    most_attempts: 4,
 };
 const BELOW_THE_ROOT: Effort = Effort {
     least_share: 0.1,
     patience: 1,
     vertices_per_attempt: 200,
-    attempts: (0, 1),
+    most_attempts: 1,
 };
 /// The gap as a share of the cost, at most. A wider one says more about the tour than the bound.
 const LIKELY_GAP: f64 = 0.003;
 /// A round seeks the first number of combs and one more for each so many vertices, and takes twice
 /// that at most. More would mostly repeat each other.
-const ENOUGH_COMBS: (usize, usize) = (4, 40);
+const ENOUGH_COMBS: (usize, usize) = (2, 35);
 /// Where costs are lopsided, a search this small is over sooner without combs.
 const MOST_EASY_VERTICES: usize = 150;
 const MOST_EASY_NODES: u64 = 40;
@@ -36,8 +36,7 @@ struct Effort {
     patience: u32,
     /// The dearer the pivots, the more ways of contracting the support pay.
     vertices_per_attempt: usize,
-    /// The least and the most of those.
-    attempts: (usize, usize),
+    most_attempts: usize,
 }
 
 /// Follows what the rounds of combs gain at one node.
@@ -57,8 +56,7 @@ impl BranchAndCut {
         control: &Control,
     ) -> Vec<SharedCut> {
         let effort = if is_root { AT_THE_ROOT } else { BELOW_THE_ROOT };
-        let attempts = (effort.attempts.0 + support.size() / effort.vertices_per_attempt)
-            .min(effort.attempts.1);
+        let attempts = (support.size() / effort.vertices_per_attempt).min(effort.most_attempts);
         let is_easy = support.size() <= MOST_EASY_VERTICES && self.tree.solved() < MOST_EASY_NODES;
         // The bounds of the endings are many, and most need not be tight.
         if (is_easy && !self.relaxation.is_undirected) || (self.is_cutoff_fixed && !is_root) {
@@ -88,7 +86,7 @@ impl BranchAndCut {
             let (mut found, work) =
                 separation::violated_combs(support, attempts, 2 * enough, &mut self.rng, control);
             self.other_work += work;
-            if found.len() < enough {
+            if found.len() < enough && relaxation.is_large() {
                 let mut tightener = Tightener::new(support);
                 let held = relaxation.cuts().filter(|(_, row)| row.cut.is_comb());
                 found.extend(held.filter_map(|(_, row)| tightener.tighten(&row.cut)));

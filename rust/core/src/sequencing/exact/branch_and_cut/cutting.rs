@@ -4,7 +4,7 @@ use super::{BranchAndCut, Context};
 use crate::control::Control;
 use crate::lp::Status;
 use crate::profile::Phase;
-use crate::sequencing::exact::cut::SharedCut;
+use crate::sequencing::exact::cut::{Cut, SharedCut};
 use crate::sequencing::exact::pricing::Appraisal;
 use crate::sequencing::exact::rounding;
 use crate::sequencing::exact::separation::{self, Directions, Edge, Support};
@@ -13,7 +13,11 @@ use crate::sequencing::model::patching;
 
 /// Up to one subtour cut or missing arc for this many vertices, a solution is near enough to the
 /// final one for combs and tours to be drawn from it.
-const VERTICES_PER_FEW: usize = 100;
+const VERTICES_PER_FEW: usize = 25;
+/// Below the root, a round that closes less than this share of the gap is the last before branching.
+const LEAST_SHARE_OF_GAP: f64 = 0.1;
+/// Branching needs a flow at least this far from a whole number to be worth more than a cut.
+const CLEARLY_FRACTIONAL: f64 = 0.1;
 /// Rounds before a node may pause, so that each resumption gets somewhere.
 const LEAST_ROUNDS: usize = 4;
 /// The rise of the objective, in mean arcs, that counts as progress before tidying.
@@ -38,7 +42,7 @@ impl BranchAndCut {
     ) -> Option<Verdict> {
         let mut trusts_cutoff = true;
         let mut tidied_at = f64::NEG_INFINITY;
-        let mut round = 0;
+        let (mut round, mut last_objective) = (0, f64::NEG_INFINITY);
         loop {
             round += 1;
             let relaxation = &mut self.relaxation;
@@ -51,28 +55,30 @@ impl BranchAndCut {
                 .lp
                 .solve(cutoff, 1000 + 20 * relaxation.items.len(), control);
             let vertices = relaxation.network.vertex_count();
+            let is_root = node.decision.is_none();
             let (mut flows, mut cuts, mut support) = (Default::default(), Vec::new(), None);
             if status == Status::Optimal {
-                let timer = control.time(Phase::Subtours);
                 self.pool.add(relaxation.age(), vertices);
                 flows = relaxation.flows(|column| relaxation.lp.value(column));
-                let [arcs, edges] = &flows;
-                let graph =
-                    support.insert(Support::new(vertices, arcs.iter().chain(edges).copied()));
-                let subtours = separation::violated_subtours(relaxation, graph, control);
-                cuts.extend(subtours.into_iter().map(SharedCut::new));
-                if relaxation.is_undirected && !arcs.is_empty() {
-                    let imbalances = Directions::new(vertices, edges, arcs, 0.5).balance();
-                    cuts.extend(imbalances.into_iter().map(SharedCut::new));
+                let objective = relaxation.lp.objective();
+                let gain = objective - std::mem::replace(&mut last_objective, objective);
+                let gap = relaxation.objective_at(self.cutoff) - objective;
+                let is_fractional =
+                    |flow: &Edge| (flow.2.fract() - 0.5).abs() < 0.5 - CLEARLY_FRACTIONAL;
+                let is_tailing_off = !is_root
+                    && gain < LEAST_SHARE_OF_GAP * gap
+                    && flows.iter().flatten().any(is_fractional);
+                if !is_tailing_off {
+                    let graph = Support::new(vertices, flows[0].iter().chain(&flows[1]).copied());
+                    cuts = self.subtour_and_balance_cuts(&flows, &graph, control);
+                    let is_whole = flows
+                        .iter()
+                        .flatten()
+                        .all(|flow| rounding::whole(flow).is_some());
+                    support = (!(is_whole && cuts.is_empty())).then_some(graph);
                 }
-                cuts.sort_unstable_by_key(|cut| cut.key());
-                cuts.dedup();
-                cuts.retain(|cut| !relaxation.row_of.contains_key(cut));
-                timer.count(cuts.len());
-                self.other_work += (400 * vertices + 10 * relaxation.items.len()) as u64;
             }
             let mut missing = Vec::new();
-            let is_root = node.decision.is_none();
             let has_few_cuts = cuts.len() * VERTICES_PER_FEW <= vertices;
             if has_few_cuts || is_root {
                 missing = self.appraise(node, status, control)?;
@@ -95,6 +101,7 @@ impl BranchAndCut {
                     cuts.extend(self.combs(&support, is_root, is_settled, control));
                 }
             }
+
             let relaxation = &mut self.relaxation;
             if control.should_stop() {
                 return None;
@@ -128,6 +135,25 @@ impl BranchAndCut {
                 return Some(Verdict::Paused);
             }
         }
+    }
+
+    fn subtour_and_balance_cuts(
+        &mut self,
+        [arcs, edges]: &[Vec<Edge>; 2],
+        support: &Support,
+        control: &Control,
+    ) -> Vec<SharedCut> {
+        let (timer, relaxation) = (control.time(Phase::Subtours), &self.relaxation);
+        let mut cuts = separation::violated_subtours(relaxation, support, control);
+        if relaxation.is_undirected && !arcs.is_empty() {
+            cuts.extend(Directions::new(support.size(), edges, arcs, 0.5).balance());
+        }
+        cuts.sort_unstable_by_key(Cut::key);
+        cuts.dedup();
+        cuts.retain(|cut| !relaxation.row_of.contains_key(cut));
+        timer.count(cuts.len());
+        self.other_work += (400 * support.size() + 10 * relaxation.items.len()) as u64;
+        cuts.into_iter().map(SharedCut::new).collect()
     }
 
     /// Raises the node's bound to what the multipliers prove, and returns the arcs that hold it down.

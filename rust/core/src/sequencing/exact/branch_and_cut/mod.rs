@@ -30,11 +30,9 @@ use crate::sequencing::model::scale::Scale;
 use crate::sequencing::model::stage::Stage;
 use crate::sequencing::model::{Model, arcs_of, patching};
 
-/// Beyond this, balance cuts cost what folding saves, and a directed solution guides the heuristics
-/// better. Symmetric costs need no such cuts.
-const MOST_CLASSES_TO_FOLD: usize = 250;
-/// With more twins the programme is small anyway, and real campaigns are too lopsided to fold.
-const MOST_NODES_PER_CLASS_TO_FOLD: f64 = 1.5;
+/// Beyond this, the programme is seldom solved in time, and folding only delays the heuristics.
+const MOST_CLASSES_TO_FOLD: usize = 1500;
+
 /// The share of the work that goes into rounding solutions to tours.
 const ROUNDING_SHARE: f64 = 0.05;
 /// Arcs are ruled out again once the gap has shrunk to this share, as it takes a pass over them all.
@@ -70,12 +68,19 @@ pub(super) struct BranchAndCut {
     root: Option<(Prices, i64)>,
     /// The gap between that bound and the cutoff when arcs were last ruled out.
     fixed_at: i64,
+    /// Whether most arcs cost the same both ways, but for potentials.
+    is_two_way: bool,
     other_work: u64,
     rounding_work: u64,
 }
 
 impl BranchAndCut {
-    pub fn new(mut stage: Stage, ceiling: Option<f64>, context: &Context) -> Self {
+    pub fn new(
+        mut stage: Stage,
+        ceiling: Option<f64>,
+        context: &Context,
+        control: &Control,
+    ) -> Self {
         let (breaks, scale) = (stage.breaks, stage.scale);
         let tree = Tree::new(stage.bound);
         let nodes = context.model.node_count() as f64;
@@ -100,20 +105,21 @@ impl BranchAndCut {
         let unit = scale.units(typical_cost).max(1) as f64 / nodes;
         // Perturbing by this much lowers the bound by a twentieth of the least gain at most.
         let harmless = 0.05 * scale.least_gain(typical_cost) as f64 / nodes / unit;
-        // Counting two arcs as the cheaper loses a quarter of the least gain at most, even at
-        // the lowest cost that this search is kept for.
-        let tolerance = scale.least_gain(typical_cost / 16.0) / (4 * model.node_count() as i64);
-        let has_few_twins = nodes <= MOST_NODES_PER_CLASS_TO_FOLD * model.class_count() as f64;
+        let folding = Folding::of(&stage, context.model, typical_cost);
         let may_fold = model.is_symmetric || model.class_count() <= MOST_CLASSES_TO_FOLD;
-        let folding = (has_few_twins && may_fold)
-            .then(|| Folding::of(&stage, tolerance))
-            .flatten();
         Self {
+            is_two_way: folding.is_some(),
             breaks,
             scale,
             typical_cost,
             ceiling,
-            relaxation: Relaxation::new(stage, folding, unit, harmless.clamp(1e-7, 1e-4)),
+            relaxation: Relaxation::new(
+                stage,
+                folding.filter(|_| may_fold),
+                unit,
+                harmless.clamp(1e-7, 1e-4),
+                control,
+            ),
             tree,
             pool: Shared::default(),
             records: Records::default(),
@@ -250,7 +256,7 @@ impl BranchAndCut {
             && let Some(arcs) = relaxation.cheapest_arcs(control)
         {
             let network = rounding::along_flows(relaxation, &arcs, model, &incumbent.tour());
-            incumbent.set_guide(Guide::new(model, network, relaxation.unit));
+            incumbent.set_guide(Guide::new(model, network, relaxation.unit, self.is_two_way));
         }
         if self.rounding_work as f64 <= ROUNDING_SHARE * self.work() as f64 {
             self.round(context, control);

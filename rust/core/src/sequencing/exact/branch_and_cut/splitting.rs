@@ -8,7 +8,7 @@ use crate::sequencing::exact::tree::{Decision, Node, Subject};
 use crate::sequencing::model::patching;
 
 /// A dive goes on until its bound has crossed this share of the gap.
-const DIVE_SHARE: f64 = 0.5;
+const DIVE_SHARE: f64 = 0.3;
 
 impl BranchAndCut {
     pub(super) fn split(&mut self, node: &Node, choice: &Choice) {

@@ -54,7 +54,7 @@ fn a_misled_simplex_costs_time_but_not_the_answer() {
             local,
         };
         let stage = Stage::new(&model, 0, model.penalty(), &control).unwrap();
-        let mut search = BranchAndCut::new(stage, None, &context);
+        let mut search = BranchAndCut::new(stage, None, &context, &control);
         loop {
             let columns: Vec<_> = search.relaxation.arcs().map(|(column, _)| column).collect();
             for column in columns {
@@ -135,7 +135,7 @@ fn folded_tables_agree_with_dynamic_programming() {
 
         let model = Model::new(&problem, &control).unwrap();
         let mut stage = Stage::new(&model, 0, model.penalty(), &control).unwrap();
-        folded += usize::from(Folding::of(&stage, 1000).is_some());
+        folded += usize::from(Folding::of(&stage, &model, model.largest_cost * 4.0).is_some());
         let unit = stage.scale.units(best) as f64 / 12.0;
         let mut ascent = Ascent::new(&stage, Vec::new(), unit);
         (0..3).for_each(|_| _ = ascent.climb(&mut stage, &control));
@@ -162,7 +162,7 @@ fn threads_that_share_a_tree_prove_the_same_optimum() {
                 local,
             };
             let (mut search, crew) = (
-                BranchAndCut::new(opening.stage, None, &context),
+                BranchAndCut::new(opening.stage, None, &context, &control),
                 Crew::default(),
             );
             let mut hands = [crew.hand(), crew.hand()];

@@ -3,6 +3,7 @@
 mod combs;
 mod directions;
 mod light_cuts;
+mod orderings;
 mod pool;
 mod subtours;
 mod support;
@@ -11,7 +12,7 @@ mod tightening;
 pub(super) use combs::violated_combs;
 pub(super) use directions::Directions;
 pub(super) use pool::Pool;
-pub(super) use subtours::violated_subtours;
+pub(super) use subtours::{around_cycles, violated_subtours};
 pub(super) use support::{Edge, Support};
 pub(super) use tightening::Tightener;
 

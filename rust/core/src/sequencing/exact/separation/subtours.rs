@@ -2,12 +2,14 @@
 
 use std::collections::BinaryHeap;
 
-use super::{FULL_CUT, Support};
+use super::{FULL_CUT, Support, orderings};
 use crate::control::Control;
+use crate::lp::Variable;
 use crate::sequencing::exact::cut::Cut;
 use crate::sequencing::exact::relaxation::Relaxation;
 use crate::sequencing::exact::vertex_set::VertexSet;
 use crate::sequencing::model::nesting::{self, Partition};
+use crate::sequencing::model::network::{Arc, Flow};
 
 /// Well above the simplex's tolerance, so that a cut that is in the programme is not found again.
 const LEAST_VIOLATION: f64 = 1e-4;
@@ -28,34 +30,56 @@ pub(in crate::sequencing::exact) fn violated_subtours(
     control: &Control,
 ) -> Vec<Cut> {
     let vertices = support.size();
-    let mut partition = Partition::new(vertices);
-    for (tail, head, _) in support.edges() {
-        partition.join(tail, head);
-    }
-    let (part_of, parts) = partition.labels();
     let mut sets = light_sets(support, control);
-    if parts > 1 {
-        sets.extend(unions_of_parts(relaxation, &part_of, parts, control));
+    if !sets.is_empty() {
+        let edges = support.edges().map(|(tail, head, _)| (tail, head));
+        let reduced_cost = |column, _: &Arc| relaxation.lp.reduced_cost(column);
+        sets.extend(unions_of_parts(relaxation, edges, reduced_cost, control));
     }
     let cuts = sets.into_iter().map(|set| Cut::subtour(set, vertices));
     cuts.flatten().collect()
+}
+
+/// The cuts that an assignment breaks, before the programme has been solved.
+pub(in crate::sequencing::exact) fn around_cycles(
+    relaxation: &Relaxation,
+    flows: &[Flow],
+    control: &Control,
+) -> Vec<Cut> {
+    let vertices = relaxation.network.vertex_count();
+    let edges = flows.iter().map(|flow| (flow.tail, flow.head));
+    let sets = unions_of_parts(
+        relaxation,
+        edges,
+        |_, arc| arc.cost as f64 / relaxation.unit,
+        control,
+    );
+    sets.into_iter()
+        .filter_map(|set| Cut::subtour(set, vertices))
+        .collect()
 }
 
 /// Nothing leaves any union of the support's parts. Cutting off only the parts themselves would
 /// take a round for each level at which they cluster.
 fn unions_of_parts(
     relaxation: &Relaxation,
-    part_of: &[usize],
-    parts: usize,
+    edges: impl Iterator<Item = (usize, usize)>,
+    reduced_cost: impl Fn(Variable, &Arc) -> f64,
     control: &Control,
 ) -> Vec<VertexSet> {
+    let mut partition = Partition::new(relaxation.network.vertex_count());
+    edges.for_each(|(tail, head)| _ = partition.join(tail, head));
+    let (part_of, parts) = partition.labels();
+    if parts == 1 {
+        return Vec::new();
+    }
     let mut between = vec![f64::INFINITY; parts * parts];
     for (column, arc) in relaxation.arcs() {
         let (tail, head) = arc.ends();
         let ways = [(tail, head), (head, tail)];
         for &(from, to) in &ways[..1 + usize::from(relaxation.is_undirected)] {
             let least = &mut between[part_of[from] * parts + part_of[to]];
-            *least = least.min(relaxation.lp.reduced_cost(column).max(0.0));
+            *least = least.min(reduced_cost(column, arc).max(0.0));
         }
     }
     let mut members = vec![Vec::new(); parts];
@@ -106,7 +130,8 @@ fn light_sets(support: &Support, control: &Control) -> Vec<VertexSet> {
             return sets;
         };
         let mut partition = Partition::new(size);
-        if contract_heavy_edges(graph, &degree, &mut partition) * SLOW_CONTRACTION < size {
+        let merges = contract_heavy_edges(graph, &degree, &mut partition);
+        if merges * SLOW_CONTRACTION < size && size - merges > orderings::MOST_VERTICES {
             slow_steps += 1;
             if !sets.is_empty() && slow_steps > MOST_SLOW_STEPS {
                 return sets;
@@ -117,6 +142,15 @@ fn light_sets(support: &Support, control: &Control) -> Vec<VertexSet> {
         merged = vec![0; new_size];
         new_label.iter().for_each(|&at| merged[at] += 1);
         label.iter_mut().for_each(|at| *at = new_label[*at]);
+        if new_size <= orderings::MOST_VERTICES {
+            let edges = graph
+                .edges()
+                .map(|(a, b, flow)| (new_label[a], new_label[b], flow));
+            for members in orderings::light_sets(new_size, edges, FULL_CUT - LEAST_VIOLATION) {
+                sets.push(VertexSet::of_flags(&label, |&at| members >> at & 1 == 1));
+            }
+            return sets;
+        }
         contracted = Some(graph.contracted(&new_label, new_size));
     }
 }
