@@ -135,7 +135,7 @@ pub(super) fn survey(stages: &[Stage], tables: &[Table], control: &Control) -> O
 }
 
 /// The least value of each entry of the second stage, given those of the first.
-pub(super) fn advance(
+fn advance(
     before: &[Value],
     stages: &[Stage],
     table: &Table,
@@ -148,7 +148,7 @@ pub(super) fn advance(
 }
 
 /// One step of a shortest path: the least value of each target, given those of the sources.
-fn extend(
+pub(super) fn extend(
     sources: &[Value],
     targets: usize,
     step: impl Fn(usize, usize) -> Value,

@@ -1,6 +1,6 @@
 //! Puts a query about one campaign to the sequencer.
 
-use super::stage::{Answer, Ports, Query, Side, Stage};
+use super::stage::{Answer, Direction, Ports, Query, Side, Stage};
 use super::value::Value;
 use crate::control::Control;
 use crate::sequencing::exact::{self, Options};
@@ -75,17 +75,37 @@ impl Stage<'_> {
                 violations: cutoff.violations as usize,
                 cost: cutoff.cost,
             }),
-            ..Options::default()
+            iterations: query.nodes,
         };
         Some(solver(&problem, &options))
     }
 
-    /// For each exit, a bound on the orders that take it, together with their entry's price. None if
-    /// no such order without violations is at hand, or `control` stops the work.
-    pub fn exit_bounds(&self, entry: &Side, seed: u64, control: &Control) -> Option<Vec<Value>> {
-        let query = Query::new(entry.clone(), Side::Free);
-        let of_coil = self.pose(&query, seed, control, |problem, options| {
-            exact::ending_bounds(problem, options, REACH, control)
+    /// For each exit, or backwards for each entry, a bound on the answers to `query` that take it.
+    /// None if no answer without violations is at hand, or `control` stops the work.
+    pub fn port_bounds(
+        &self,
+        query: &Query,
+        direction: Direction,
+        seed: u64,
+        control: &Control,
+    ) -> Option<Vec<Value>> {
+        let of_coil = self.pose(query, seed, control, |problem, options| {
+            if direction == Direction::Forward {
+                return exact::ending_bounds(problem, options, REACH, control);
+            }
+            let size = problem.size();
+            let costs: Vec<f64> = (0..size * size)
+                .map(|at| problem.cost(at % size, at / size))
+                .collect();
+            let initial: Option<Vec<usize>> = options
+                .initial
+                .map(|order| order.iter().rev().copied().collect());
+            let options = Options {
+                initial: initial.as_deref(),
+                ..*options
+            };
+            let mirrored = Problem::new(&costs, problem.end, problem.start);
+            exact::ending_bounds(&mirrored, &options, REACH, control)
         })??;
         let of_port = |members: &Vec<usize>| {
             let least = members
@@ -94,7 +114,8 @@ impl Stage<'_> {
                 .fold(f64::INFINITY, f64::min);
             Value::new(0, self.unit.trusted(least))
         };
-        Some(self.exits.members.iter().map(of_port).collect())
+        let (_, ports) = direction.arrange(&self.entries, &self.exits);
+        Some(ports.members.iter().map(of_port).collect())
     }
 
     /// None if `control` stops the work before it has begun.
@@ -109,7 +130,7 @@ impl Stage<'_> {
             let outcome = portfolio::solve(problem, options, threads, control);
             (problem.score(&outcome.sequence), outcome)
         })?;
-        let complete = outcome.optimal || !control.should_stop();
+        let complete = outcome.optimal || (query.nodes.is_none() && !control.should_stop());
         let bound = match query.cutoff {
             _ if outcome.optimal => score.into(),
             Some(cutoff) if complete => cutoff,

@@ -11,6 +11,23 @@ use crate::sequencing::twins;
 /// An entry and an exit, by number.
 pub(super) type Pair = (usize, usize);
 
+/// The way in which a chain is worked through.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    /// Puts two things that are met in this order into running order, or back.
+    pub fn arrange<T>(self, first: T, second: T) -> (T, T) {
+        match self {
+            Self::Forward => (first, second),
+            Self::Backward => (second, first),
+        }
+    }
+}
+
 /// The ways to open, or to close, a campaign. The coils of one port are alike to the rest of the
 /// chain: they are twins, or nothing lies on that side.
 pub(super) struct Ports {
@@ -82,6 +99,8 @@ pub(super) struct Query {
     pub exit: Side,
     /// A bound that is good enough: the solve may stop once it has proved it.
     pub cutoff: Option<Value>,
+    /// The most search nodes.
+    pub nodes: Option<u64>,
 }
 
 impl Query {
@@ -90,6 +109,7 @@ impl Query {
             entry,
             exit,
             cutoff: None,
+            nodes: None,
         }
     }
 

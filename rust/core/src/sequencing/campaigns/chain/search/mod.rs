@@ -1,6 +1,7 @@
 //! Decides which campaign to solve next, and at which prices.
 
 mod proving;
+mod sweep;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -70,8 +71,12 @@ impl<'a> Search<'a> {
         if self.solve_alone() {
             one_after_another = self.solve_in_turn();
             self.mend_violations();
-            self.polish();
-            let swept = self.has_time_to_sweep() && self.sweep().is_some();
+            let swept = self.has_time_to_sweep();
+            if swept {
+                self.sweep();
+            } else {
+                self.polish();
+            }
             self.close_gap(swept);
         }
         self.take_stock();
@@ -89,11 +94,21 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Starts each table from the campaign's optimum with free ends. False if time runs out.
+    /// Starts each table from a bound on the campaign with free ends. False if time runs out.
     fn solve_alone(&mut self) -> bool {
         let count = self.stages.len();
         let jobs: Vec<_> = (0..count)
-            .map(|index| (index, Query::new(Side::Free, Side::Free)))
+            .map(|index| {
+                // With a choice of entries it is solved again anyway, and a first bound will do.
+                let nodes = (self.stages[index].entries.len() > 1).then_some(1);
+                (
+                    index,
+                    Query {
+                        nodes,
+                        ..Query::new(Side::Free, Side::Free)
+                    },
+                )
+            })
             .collect();
         let is_all = (self.stages.iter()).all(|stage| stage.entries.len() * stage.exits.len() == 1);
         let answers = self.solve_all(&jobs, if is_all { 1.0 } else { SHARE_OF_A_PASS });

@@ -1,16 +1,22 @@
 //! Raises the bounds until the best chain is proved: a sweep, then whatever is still in doubt.
 
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use super::sweep::Sweep;
 use super::{SHARE_OF_A_PASS, Search};
 use crate::sequencing::campaigns::chain::bounds::{self, Surroundings, Table};
-use crate::sequencing::campaigns::chain::stage::{Query, Side};
+use crate::sequencing::campaigns::chain::stage::{Direction, Query, Side};
 use crate::sequencing::campaigns::chain::value::Value;
 
 /// After this many solves that settle nothing, a campaign is solved between two fixed coils.
 const PATIENCE: u32 = 3;
+/// The rest of the time is for taking stock of what the sweep has proved.
+const SHARE_OF_THE_SWEEP: f64 = 0.98;
+/// Until then each half keeps to its own campaigns, so that a quick proof always gives the same order.
+const REPEATABLE_TIME: Duration = Duration::from_millis(500);
 /// A sweep bounds about this many exits in the time of one solve.
 const SWEEP_OPTIMISM: u32 = 30;
-/// Often enough for the progress display, and a fixed number so that the sweep stays linear.
-const STOCKTAKES_IN_A_SWEEP: usize = 20;
 
 impl Search<'_> {
     /// A sweep that is cut short improves only the first campaigns, so the time is better spent.
@@ -23,65 +29,56 @@ impl Search<'_> {
         (self.control.remaining()).is_none_or(|time| needed <= time.saturating_mul(SWEEP_OPTIMISM))
     }
 
-    /// Works out, campaign by campaign, the best way to reach each exit that may matter.
+    /// Sweeps both halves of the chain side by side, and then settles the link between them.
     pub(super) fn sweep(&mut self) -> Option<()> {
-        let survey = bounds::survey(&self.stages, &self.tables, self.control)?;
-        self.bound = survey.total;
-        let mut before = vec![Value::ZERO];
-        for index in 0..self.stages.len() - 1 {
-            if self.is_proved() {
-                break;
-            }
-            let entry = Side::valued(&before, bounds::argmin(before.iter().copied()));
-            let free = [(index, Query::new(entry.clone(), Side::Free))];
-            let least = self.learn(&free, SHARE_OF_A_PASS).pop()??.bound;
-            let stage = &self.stages[index];
-            let has_choice = stage.exits.len() > 1 && least.violations == 0;
-            let bounds = has_choice
-                .then(|| stage.exit_bounds(&entry, self.seed, self.control))
-                .flatten();
-            for (exit, &bound) in bounds.iter().flatten().enumerate() {
-                let query = Query::new(entry.clone(), Side::Fixed(exit));
-                self.tables[index].raise(&query, bound, self.control);
-            }
-            self.tables[index].settle(stage, self.unit);
-            // An exit that costs a violation is seldom wanted, so its cost can wait until it is.
-            let cutoff = Value::new(least.violations + 1, 0.0);
-            let (table, after) = (&self.tables[index], &survey.surroundings[index].after);
-            let matters = |&exit: &usize| {
-                let entry = table.best_entry(&before, exit);
-                let through = table.get((entry, exit));
-                bounds.is_none()
-                    && through.doubts > 0
-                    && !self
-                        .unit
-                        .proves(before[entry] + through + after[exit], self.best.0)
-            };
-            let jobs: Vec<_> = ((0..after.len()).filter(matters))
-                .map(|exit| {
-                    let query = Query::new(entry.clone(), Side::Fixed(exit));
-                    (
-                        index,
-                        Query {
-                            cutoff: Some(cutoff),
-                            ..query
-                        },
-                    )
-                })
-                .collect();
-            self.learn(&jobs, 1.0);
-            before = bounds::advance(
-                &before,
-                &self.stages[index..],
-                &self.tables[index],
-                self.control,
-            )?;
-            // It takes a pass over all the campaigns, so doing it after each would be quadratic.
-            if index % self.stages.len().div_ceil(STOCKTAKES_IN_A_SWEEP) == 0 {
-                self.take_stock();
-            }
+        let count = self.stages.len();
+        if count < 2 || self.is_proved() {
+            return Some(());
         }
-        Some(())
+        let control = &self.pass(SHARE_OF_THE_SWEEP);
+        let waiting = Mutex::new(self.stages.iter_mut().zip(&mut self.tables));
+        let (workers, threads) = (self.threads.min(2), (self.threads / 2).max(1));
+        let halves = [Direction::Forward, Direction::Backward]
+            .map(|direction| Mutex::new(Sweep::new(direction, self.seed, threads)));
+        let half = |side: usize| halves[side].lock().unwrap_or_else(PoisonError::into_inner);
+        let on_both = |work: &(dyn Fn(usize) -> Option<()> + Sync)| {
+            let own = |worker| (worker..2).step_by(workers).try_for_each(work);
+            control
+                .run_workers(workers, own)
+                .into_iter()
+                .collect::<Option<()>>()
+        };
+        let next_link = || doubtful_link(&half(0), &half(1));
+        let swept = on_both(&|side| {
+            let mut own = half(side);
+            loop {
+                let mut waiting = waiting.lock().unwrap_or_else(PoisonError::into_inner);
+                let left = waiting.len();
+                let may_help = workers > 1 && control.elapsed() > REPEATABLE_TIME && left > 1;
+                let has_turn = own.len() < (count + side) / 2 || may_help;
+                let next = has_turn.then(|| {
+                    if side == 0 {
+                        waiting.next()
+                    } else {
+                        waiting.next_back()
+                    }
+                });
+                drop(waiting);
+                match next.flatten() {
+                    Some(campaign) => {
+                        own.advance(campaign, left as f64 / workers as f64, control)?
+                    }
+                    None => return Some(()),
+                }
+            }
+        });
+
+        while swept.is_some()
+            && let Some(ports) = next_link()
+            && on_both(&|side| half(side).settle_front(ports[side], control)).is_some()
+        {}
+        self.solves += half(0).solves + half(1).solves;
+        swept
     }
 
     /// Solves the campaigns that are in doubt on the shortest path, until none is.
@@ -129,6 +126,18 @@ impl Search<'_> {
             }
         }
     }
+}
+
+/// The exit and the entry at which the two halves are best joined, unless both are beyond doubt.
+fn doubtful_link(forward: &Sweep, backward: &Sweep) -> Option<[usize; 2]> {
+    let ((first, exits), (second, entries)) = (forward.front(), backward.front());
+    let ports = |at: usize| [at / entries.len(), at % entries.len()];
+    let value = |at: usize| {
+        let [exit, entry] = ports(at);
+        exits[exit] + Value::of_transition(first.link(exit, second, entry)) + entries[entry]
+    };
+    let best = bounds::argmin((0..exits.len() * entries.len()).map(value));
+    (value(best).doubts > 0).then(|| ports(best))
 }
 
 /// Prices the exits, and bars those about which a solve could say nothing new.
