@@ -2,11 +2,13 @@ use super::basis::MOST_DENSE_ROWS;
 use super::*;
 use crate::random::Rng;
 
+type Entries = Vec<(Variable, f64)>;
+
 /// A programme beside a plain copy of its data.
 struct Programme {
     lp: Simplex,
     /// For each variable, its cost, and its entries if it is a row.
-    variables: Vec<(f64, Option<Vec<(Variable, f64)>>)>,
+    variables: Vec<(f64, Option<Entries>)>,
 }
 
 impl Programme {

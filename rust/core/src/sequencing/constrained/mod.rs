@@ -18,7 +18,7 @@ use day::Day;
 pub use model::{Bounds, Clock, Gauge, Model, Profile, RunLimit, Total, Value};
 use pins::Pins;
 use precision::Precision;
-use proof::Prover;
+use proof::{Findings, Merger, Prover};
 use record::Record;
 use search::{Guides, Search};
 
@@ -103,12 +103,17 @@ pub fn solve(problem: &Problem, model: &Model, options: &Options, control: &Cont
     }
     record.offer(&pins.enforce(&Vec::from_iter(0..problem.size())));
     if let Some(day) = Day::new(problem, model, &pins, &record.control) {
-        improve(&day, &record, options);
+        match day.depot {
+            0..128 => improve::<1>(&day, &record, options),
+            128..384 => improve::<3>(&day, &record, options),
+            _ => improve::<{ (proof::MOST_COILS + 1) / 128 }>(&day, &record, options),
+        };
     }
     record.outcome()
 }
 
-fn improve(day: &Day, record: &Record, options: &Options) -> Option<()> {
+/// Sets of coils take `W` words.
+fn improve<const W: usize>(day: &Day, record: &Record, options: &Options) -> Option<()> {
     let control = &record.control;
     let guides = Guides::new(day, control)?;
     record.set_precision(Precision::of(day));
@@ -123,11 +128,13 @@ fn improve(day: &Day, record: &Record, options: &Options) -> Option<()> {
     } else {
         options.threads.max(1)
     };
+    let findings = Findings::default();
     control.run_workers(threads, |worker| {
         if worker == 0 {
             opening::solve_plain(day, record, options);
         }
-        let mut search = Search::new(day, record, &guides, (options.seed, worker));
+        let merger = Box::new(Merger::<W>::new(day, record, &findings));
+        let mut search = Search::new(day, record, &guides, merger, (options.seed, worker));
         if worker == 0 && has_proof {
             let mut prover = Prover {
                 day,
@@ -136,7 +143,7 @@ fn improve(day: &Day, record: &Record, options: &Options) -> Option<()> {
                 search: &mut search,
                 search_share: if threads > 1 { 1.0 } else { SEARCH_SHARE_ALONE },
             };
-            prover.run();
+            prover.run(&findings);
         }
         search.counts_iterations = worker == 0;
         let has_limit = control.remaining().is_some() || options.iterations.is_some();

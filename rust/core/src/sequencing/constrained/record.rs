@@ -215,6 +215,11 @@ impl<'a> Record<'a> {
         state.cutoff_for(state.value.min(value))
     }
 
+    /// Only a sequence below this improves on one of this value.
+    pub fn cutoff_for(&self, value: Value) -> Value {
+        self.state().cutoff_for(value)
+    }
+
     /// Only a feasible sequence below this objective improves on the best, and on `objective`.
     pub fn feasible_cutoff_below(&self, objective: f64) -> f64 {
         self.cutoff_below(Value::feasible(objective)).objective

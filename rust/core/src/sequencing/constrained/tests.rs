@@ -1,5 +1,6 @@
 //! Small random days against brute force. Debug assertions check every move's delta on the way.
 
+use super::search::Merge;
 use super::*;
 use crate::random::Rng;
 
@@ -197,25 +198,68 @@ fn check(seeds: std::ops::Range<u64>, solver: impl Fn(&Problem, &Model) -> Outco
 /// The search would find these optima at once, and so hide a proof that cuts them off.
 #[test]
 fn the_proof_alone_finds_the_optimum() {
-    let solver = |problem: &Problem, model: &Model| {
-        let (pins, options) = (Pins::new(problem, model), Options::default());
-        let control = Control::unlimited();
-        let record = Record::new(problem, model, &options, &control);
-        record.offer(&pins.enforce(&Vec::from_iter(0..problem.size())));
-        let day = &Day::new(problem, model, &pins, &control).unwrap();
-        let guides = &Guides::new(day, &control).unwrap();
-        record.set_precision(Precision::of(day));
-        let mut prover = Prover {
-            day,
-            record: &record,
-            guides,
-            search: &mut Search::new(day, &record, guides, (0, 0)),
-            search_share: 0.0,
-        };
-        prover.run();
-        record.outcome()
-    };
+    let solver = |problem: &Problem, model: &Model| prove(problem, model, &Findings::default());
     check(0..6000, solver, true);
+}
+
+fn prove(problem: &Problem, model: &Model, findings: &Findings<1>) -> Outcome {
+    let (pins, options) = (Pins::new(problem, model), Options::default());
+    let control = Control::unlimited();
+    let record = Record::new(problem, model, &options, &control);
+    record.offer(&pins.enforce(&Vec::from_iter(0..problem.size())));
+    let day = &Day::new(problem, model, &pins, &control).unwrap();
+    let guides = &Guides::new(day, &control).unwrap();
+    record.set_precision(Precision::of(day));
+    let merger = Box::new(Merger::new(day, &record, findings));
+    let mut prover = Prover {
+        day,
+        record: &record,
+        guides,
+        search: &mut Search::new(day, &record, guides, merger, (0, 0)),
+        search_share: 0.0,
+    };
+    prover.run(findings);
+    record.outcome()
+}
+
+#[test]
+fn a_merged_sequence_is_feasible_and_no_worse_than_its_parents() {
+    let (mut rng, mut better) = (Rng::with_seed(0), 0);
+    let (options, control) = (Options::default(), Control::unlimited());
+    for seed in 30_000..32_000 {
+        let Case {
+            costs,
+            boundary,
+            model,
+        } = case(seed);
+        let problem = Problem::new(&costs, boundary.0, boundary.1);
+        let (pins, findings) = (Pins::new(&problem, &model), Findings::default());
+        prove(&problem, &model, &findings);
+        let record = Record::new(&problem, &model, &options, &control);
+        let day = Day::new(&problem, &model, &pins, &control).unwrap();
+        let mut merger = Merger::new(&day, &record, &findings);
+        let mut order = Vec::from_iter(0..problem.size());
+        let drawn = (0..50).map(|_| {
+            rng.shuffle(&mut order);
+            pins.enforce(&order)
+        });
+        let parents: Vec<_> = drawn
+            .filter(|order| day.value(order).is_feasible())
+            .take(2)
+            .collect();
+        if let ([first, second], true) = (parents.as_slice(), merger.is_ready()) {
+            let best = day.value(first).min(day.value(second)).objective;
+            let merged = merger
+                .merge(&[first, second], Value::feasible(best + 1.0))
+                .0
+                .unwrap();
+            let value = day.value(&merged);
+            assert!(pins.hold_in(&merged) && value.is_feasible(), "seed {seed}");
+            assert!(value.objective <= best + 1e-8, "seed {seed}");
+            better += usize::from(value.objective < best - 1e-8);
+        }
+    }
+    assert!(better > 20, "{better}");
 }
 
 #[test]

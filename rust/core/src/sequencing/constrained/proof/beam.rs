@@ -15,6 +15,7 @@ const CANDIDATES_PER_LABEL: usize = 3;
 pub(super) const FIRST_WIDTH: usize = 8;
 const WIDEST_NARROW_PASS: usize = 500;
 const WIDTH_GROWTH: (usize, usize) = (3, 6);
+const MOST_LABELS_UNAPPRAISED: usize = 6;
 /// The bytes that a pass may take.
 const MEMORY: usize = 256 << 20;
 /// In the units of the simplex's work.
@@ -38,6 +39,10 @@ pub(super) struct Beam<'a, 'b, 'c, const W: usize> {
     record: &'a Record<'a>,
     /// Only what is below this is looked for.
     cutoff: Value,
+    /// What to beat in place of the best sequence, for a pass that proves nothing.
+    rival: Option<Value>,
+    /// The best that such a pass has found.
+    pub sequence: Option<Vec<usize>>,
     /// What is proved already.
     floor: Value,
     found: Value,
@@ -60,11 +65,21 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
             oracle,
             record,
             cutoff: Value::WORST,
+            rival: None,
+            sequence: None,
             floor: record.bound(),
             found: Value::WORST,
             dropped: Value::WORST,
             trail: Vec::new(),
             next_clock_reading: 0,
+        }
+    }
+
+    /// Has it look for sequences below `rival`, and keep what it finds to itself.
+    pub fn below(self, rival: Value) -> Self {
+        Self {
+            rival: Some(rival),
+            ..self
         }
     }
 
@@ -102,7 +117,12 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
         loop {
             self.update_cutoff();
             self.drop_beyond(&mut layer, CANDIDATES_PER_LABEL * width);
-            self.appraise(&mut layer)?;
+            if self.rival.is_some() && layer.labels.len() <= MOST_LABELS_UNAPPRAISED {
+                // Where the sequences to merge agree, there is nothing to choose.
+                (layer.labels.iter_mut()).for_each(|label| label.base = f64::NEG_INFINITY);
+            } else {
+                self.appraise(&mut layer)?;
+            }
             self.drop_beyond(&mut layer, width);
             if layer.labels.is_empty() {
                 break;
@@ -128,7 +148,10 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
     }
 
     fn update_cutoff(&mut self) {
-        self.cutoff = self.record.cutoff_below(self.found);
+        self.cutoff = match self.rival {
+            Some(rival) => self.record.cutoff_for(rival.min(self.found)),
+            None => self.record.cutoff_below(self.found),
+        };
         if self.steps.is_strict && !self.cutoff.is_feasible() {
             self.cutoff = Value::feasible(f64::INFINITY);
         }
@@ -217,7 +240,10 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
             index = layer[index].0 as usize;
         }
         sequence.reverse();
-        self.record.hint(sequence);
+        match self.rival {
+            Some(_) => self.sequence = Some(sequence),
+            None => _ = self.record.hint(sequence),
+        }
         self.update_cutoff();
     }
 

@@ -7,6 +7,7 @@ mod certificate;
 mod cuts;
 mod layer;
 mod levels;
+mod merging;
 mod outlook;
 mod polish;
 mod prices;
@@ -19,6 +20,7 @@ mod twin_order;
 
 use beam::Beam;
 use levels::Levels;
+pub(super) use merging::{Findings, Merger};
 use outlook::Outlook;
 use polish::Polish;
 use prices::{Multipliers, Prices};
@@ -63,18 +65,10 @@ pub(super) struct Prover<'a, 'b> {
 
 impl Prover<'_, '_> {
     /// Returns when the run is stopped, or when no more can be proved.
-    pub fn run(&mut self) {
-        match self.day.depot {
-            0..128 => self.run_with_width::<1>(),
-            128..384 => self.run_with_width::<3>(),
-            _ => self.run_with_width::<{ (MOST_COILS + 1) / 128 }>(),
-        }
-    }
-
-    fn run_with_width<const W: usize>(&mut self) {
+    pub fn run<const W: usize>(&mut self, findings: &Findings<W>) {
         if !self.record.is_infeasible() {
             match Tightened::<W>::new(self.day, &self.record.control) {
-                Ok(order) => self.among_feasible(&order),
+                Ok(order) => self.among_feasible(findings.order.get_or_init(|| order), findings),
                 Err(Failure::Infeasible) => self.record.prove_for_feasible(f64::INFINITY),
                 Err(Failure::Stopped) => {}
             }
@@ -106,13 +100,13 @@ impl Prover<'_, '_> {
     fn price<const W: usize>(
         &mut self,
         relaxation: &mut Relaxation<W>,
-        prove: impl Fn(f64),
+        prove: impl Fn(&Prices<W>, f64),
     ) -> (Prices<W>, f64) {
         let mut work = 10 * FIRST_WORK;
         loop {
             let before = relaxation.work();
             let (prices, bound, is_final) = relaxation.solve_root(work, &self.record.control);
-            prove(bound);
+            prove(&prices, bound);
             if is_final || !self.goes_on() {
                 return (prices, bound);
             }
@@ -121,10 +115,13 @@ impl Prover<'_, '_> {
         }
     }
 
-    fn among_feasible<const W: usize>(&mut self, order: &Tightened<W>) {
+    fn among_feasible<const W: usize>(&mut self, order: &Tightened<W>, findings: &Findings<W>) {
         let (day, record) = (self.day, self.record);
         let mut relaxation = Relaxation::new(day, &order.usable, true);
-        let (prices, bound) = self.price(&mut relaxation, |bound| record.prove_for_feasible(bound));
+        let (prices, bound) = self.price(&mut relaxation, |prices, bound| {
+            record.prove_for_feasible(bound);
+            findings.set_prices(prices, bound);
+        });
         let price = |from: usize, to: usize| {
             let (tail, head) = day.ends(from, to);
             prices.reduced[from * day.groups.len() + to] + COST_IN_PRICE * day.arc(tail, head)
@@ -132,6 +129,7 @@ impl Prover<'_, '_> {
         if let Some(neighbours) = Neighbours::new(day, price, &record.control) {
             self.guides.by_price.get_or_init(|| neighbours);
         }
+
         let (mut levels, mut polish) = (Levels::new(day, order), Polish::new(day, order));
         let (mut tree, mut has_columns, mut work) = (None, false, FIRST_WORK);
         let has_order = !(day.model.gauges.is_empty() && day.model.precedences.is_empty());
@@ -171,7 +169,7 @@ impl Prover<'_, '_> {
         let steps = Steps::new(day, order, Pooling::None, false);
         let mut without_violations = None;
         if record.bound().violations == 0 {
-            let prove = |bound: f64| match bound < f64::INFINITY {
+            let prove = |_: &Prices<W>, bound: f64| match bound < f64::INFINITY {
                 true => record.prove_objective(0, bound),
                 false => record.prove(Value {
                     violations: 1,

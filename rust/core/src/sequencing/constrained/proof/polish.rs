@@ -49,7 +49,7 @@ impl<'a, const W: usize> Polish<'a, W> {
             if !value.is_feasible() || width > Beam::widest(&self.steps) {
                 return;
             }
-            self.steps.keep_near(&sequence, reach);
+            self.steps.keep_near(&[&sequence], reach);
             let room = record.room_above(bound);
             let mut beam = Beam::new(
                 &self.steps,

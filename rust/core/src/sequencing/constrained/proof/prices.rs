@@ -7,6 +7,7 @@ use crate::sequencing::constrained::precision::ROUNDING;
 use crate::sequencing::graph::Set;
 
 /// The multipliers themselves.
+#[derive(Clone)]
 pub(super) struct Multipliers<const W: usize> {
     pub leave: Vec<f64>,
     pub enter: Vec<f64>,
@@ -26,6 +27,7 @@ impl<const W: usize> Multipliers<W> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Prices<const W: usize> {
     multipliers: Multipliers<W>,
     /// What each arc between groups adds to the bound; infinite if it cannot be used.

@@ -94,16 +94,18 @@ impl<'a, const W: usize> Steps<'a, W> {
         }
     }
 
-    /// Lets no coil run before one that must run and is `reach` or more places ahead of it in
-    /// `sequence`. The steps then no longer lead to every best sequence.
-    pub fn keep_near(&mut self, sequence: &[usize], reach: usize) {
-        for (awaited, &before) in self.awaited.iter_mut().zip(&self.order.before) {
-            *awaited = before & self.musts;
-        }
-        let mut far_ahead = Set::EMPTY;
-        for (&ahead, &coil) in sequence.iter().zip(sequence.iter().skip(reach)) {
-            far_ahead.insert(ahead);
-            self.awaited[coil] |= far_ahead & self.musts;
+    /// Lets no coil run before one that must run and is `reach` or more places ahead of it in all
+    /// the `sequences`. The steps then no longer lead to every best sequence.
+    pub fn keep_near(&mut self, sequences: &[&[usize]], reach: usize) {
+        self.awaited.fill(self.musts);
+        for sequence in sequences {
+            let mut far_ahead = Set::EMPTY;
+            for (place, &coil) in sequence.iter().enumerate() {
+                if let Some(ahead) = place.checked_sub(reach) {
+                    far_ahead.insert(sequence[ahead]);
+                }
+                self.awaited[coil] = self.awaited[coil] & (far_ahead | self.order.before[coil]);
+            }
         }
     }
 

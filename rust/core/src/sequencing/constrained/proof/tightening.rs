@@ -9,6 +9,7 @@ use crate::sequencing::graph::Set;
 /// Order and windows sharpen each other, but little is left to find after this many rounds.
 const ROUNDS: usize = 3;
 
+#[derive(Clone)]
 pub(super) struct Tightened<const W: usize> {
     /// The coils that come before each coil, if both run.
     pub before: Vec<Set<W>>,

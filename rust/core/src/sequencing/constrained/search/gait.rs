@@ -6,6 +6,8 @@ use crate::sequencing::constrained::day::Day;
 /// longer and hotter run than hops do to leave a local optimum.
 const SINGLE_MOVES: (f64, f64) = (0.18, 80.0);
 const HOPS: (f64, f64) = (0.07, 10.0);
+/// Where every coil runs, outcomes are merged, and more runs of this share of the length do better.
+const MERGED_SHARE: f64 = 0.4;
 /// The heat changes by this factor after a run that did not improve, within these limits.
 const HEAT_CHANGE: f64 = 1.1;
 const HEAT_LIMITS: (f64, f64) = (1e-5, 10.0);
@@ -34,7 +36,11 @@ impl Gait {
         [(false, SINGLE_MOVES), (true, HOPS)].map(|(hops, (heat, length))| Self {
             hops,
             heat,
-            length,
+            length: if day.has_optional_coils() {
+                length
+            } else {
+                length * MERGED_SHARE
+            },
             work: 0.0,
             wins: 1.0,
             favour: if hops == suits_hops { FAVOUR } else { 1.0 },
@@ -47,11 +53,12 @@ impl Gait {
     }
 
     /// A run that comes back to its origin was too cold, and one that ends worse too hot.
-    pub fn note_failure(&mut self, came_back: bool) {
-        let heat = if came_back {
-            self.heat * HEAT_CHANGE
-        } else {
-            self.heat / HEAT_CHANGE
+    /// That matters less where outcomes `are_merged`, since a worse one still has better parts.
+    pub fn note_failure(&mut self, came_back: bool, are_merged: bool) {
+        let heat = match (came_back, are_merged) {
+            (true, _) => self.heat * HEAT_CHANGE,
+            (false, true) => self.heat / HEAT_CHANGE.sqrt(),
+            (false, false) => self.heat / HEAT_CHANGE,
         };
         self.heat = heat.clamp(HEAT_LIMITS.0, HEAT_LIMITS.1);
     }

@@ -1,6 +1,7 @@
 //! The anytime search: runs in each of which the temperature falls. A run goes on from the last
 //! one's outcome for as long as that helps; then the search starts afresh, mostly from two elites.
 
+mod blending;
 mod descent;
 mod elites;
 mod gait;
@@ -15,6 +16,8 @@ mod weights;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use blending::Blender;
+pub(super) use blending::Merge;
 use elites::Elites;
 use gait::Gait;
 pub(super) use neighbours::Neighbours;
@@ -39,6 +42,9 @@ const SETTLING: f64 = 0.1;
 const COUNTED_SHARE: f64 = 0.7;
 /// A run that goes on from another is this much longer, so that a large day gets a slow cooling.
 const CONTINUED_LENGTH: f64 = 1.2;
+/// While merging its outcome still gains, a run is shorter instead, down to this share of the first.
+const MERGED_LENGTH: f64 = 0.8;
+const SHORTEST_LENGTH: f64 = 0.25;
 /// One run without a gain is borne for each so many coils, since a fresh start costs more with size.
 const COILS_PER_FAILURE: usize = 60;
 /// A hint starts cooler, to keep its outline, and a shaken sequence hotter, to forget more.
@@ -100,12 +106,19 @@ pub(super) struct Search<'a> {
     /// The best outcome since the last fresh start, and the runs that have failed to beat it.
     base: (Vec<usize>, Value),
     failures: usize,
+    blender: Blender<'a>,
     /// Whether each batch counts towards the caller's limit on iterations.
     pub counts_iterations: bool,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(day: &'a Day, record: &'a Record, guides: &'a Guides, seed: (u64, usize)) -> Self {
+    pub fn new(
+        day: &'a Day,
+        record: &'a Record,
+        guides: &'a Guides,
+        merger: Box<dyn Merge + 'a>,
+        seed: (u64, usize),
+    ) -> Self {
         let rng = random::stream(seed.0, seed.1 as u64);
         Self {
             day,
@@ -117,6 +130,7 @@ impl<'a> Search<'a> {
             runs: 0,
             base: (Vec::new(), Value::WORST),
             failures: 0,
+            blender: Blender::new(merger),
             counts_iterations: false,
         }
     }
@@ -127,7 +141,9 @@ impl<'a> Search<'a> {
             if self.run.batches_left == 0 {
                 self.next_run();
             }
-            work = work.saturating_sub(self.batch());
+            let done = self.batch();
+            self.blender.earn(done);
+            work = work.saturating_sub(done);
             if self.counts_iterations {
                 self.record.count_iteration();
             }
@@ -146,17 +162,36 @@ impl<'a> Search<'a> {
             let objective = Precision::proving(other.objective);
             one < Value { objective, ..other }
         };
-        if is_clearly_below(outcome, self.base.1) {
-            self.base.clone_from(&self.walk.best);
-            self.failures = 0;
-        } else {
-            if outcome.is_feasible() {
-                self.gaits[self.run.gait].note_failure(!is_clearly_below(self.base.1, outcome));
-            }
-            self.failures += 1;
+        let (has_gained, has_lost) = (
+            is_clearly_below(outcome, self.base.1),
+            is_clearly_below(self.base.1, outcome),
+        );
+        if has_gained {
+            std::mem::swap(&mut self.base, &mut self.walk.best);
         }
+        let merged = self.blender.blend(&self.base, &self.walk.best);
+        let merged = merged.map(|sequence| (self.record.offer(&sequence), sequence));
+        let merged = merged.filter(|merged| merged.0 < self.base.1);
+        let (gait, has_merged) = (&mut self.gaits[self.run.gait], merged.is_some());
+        if let Some((value, sequence)) = merged {
+            self.base = (sequence, value);
+        } else if !has_gained && outcome.is_feasible() {
+            gait.note_failure(!has_lost, self.blender.is_ready());
+        }
+        self.failures = if has_gained || has_merged {
+            0
+        } else {
+            self.failures + 1
+        };
         if self.failures < (self.day.depot / COILS_PER_FAILURE).max(1) {
-            self.run.length *= CONTINUED_LENGTH;
+            let factor = if has_merged {
+                MERGED_LENGTH
+            } else {
+                CONTINUED_LENGTH
+            };
+            self.run.length = (self.run.length * factor)
+                .max(SHORTEST_LENGTH * gait.length)
+                .max(2.0);
             self.begin_run(&self.base.0.clone(), 1.0);
         } else {
             self.start_afresh();
@@ -165,6 +200,10 @@ impl<'a> Search<'a> {
 
     /// Files the outcome so far, and starts from a hint, from two elites or from a shaken sequence.
     fn start_afresh(&mut self) {
+        self.blender.begin_afresh();
+        if let Some(merged) = self.blender.blend(&self.record.best(), &self.base) {
+            self.record.hint(merged);
+        }
         let mut elites = (self.guides.elites.lock()).unwrap_or_else(PoisonError::into_inner);
         if self.runs > 0 {
             let is_good = elites.offer(self.day, &self.base.0, self.base.1);
