@@ -11,7 +11,8 @@ _CODE_PAGES = (
 _NON_ASCII = re.compile(rb"[\x80-\xff]")
 _SAMPLE_BYTES = 20_000
 # What a wrong code page makes of a few words. A table has too little prose for statistics alone.
-_UNLIKELY = re.compile(
+# It is compiled when first used, which takes 30 ms.
+_UNLIKELY = (
     r"[\u00a1-\u02ff]{3,}"  # A run of accented letters and signs.
     r"|[a-zA-Z][\u0370-\uffff]|[\u0370-\uffff][a-z]"  # Two scripts in one word.
     r"|[\u03ac-\u03ce\u0430-\u045f][\u0386-\u03ab\u0400-\u042f]"  # A capital after a small letter.
@@ -43,7 +44,7 @@ def guess_code_page(content: bytes, first_fault: int, expected: Iterable[str]) -
         missing = sum(word not in text.casefold() for word in words)
         return (
             missing,
-            len(_UNLIKELY.findall(text)),
+            len(re.findall(_UNLIKELY, text)),
             mess.get(page, 1.0) > min(mess.values(), default=0) + 0.5,
         )
 

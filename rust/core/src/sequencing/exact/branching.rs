@@ -112,10 +112,10 @@ impl Records {
         let variable_of = |choice: &Choice| choice.subject.variable(relaxation);
         let variables: Vec<_> = choices.iter().map(variable_of).collect();
         relaxation.lp.prepare_probes();
-        let pivots = if relaxation.is_undirected || relaxation.is_large() {
-            PIVOTS_PER_TRIAL
-        } else {
-            PIVOTS_PER_EASY_TRIAL
+        let pivots = match (relaxation.is_large(), relaxation.is_undirected) {
+            (true, _) => 2 * PIVOTS_PER_TRIAL,
+            (false, true) => PIVOTS_PER_TRIAL,
+            (false, false) => PIVOTS_PER_EASY_TRIAL,
         };
         let objective = relaxation.lp.objective();
         let (mut best, mut misses): (Option<Choice>, usize) = (None, 0);

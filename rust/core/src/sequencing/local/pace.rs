@@ -38,7 +38,7 @@ impl Pace {
         let patience = spent_then as f64 + PATIENCE * nodes.powi(3);
         let share = match incumbent.guide() {
             Some(_) if ((self.spent - spent_then) as f64) < patience => {
-                (nodes / NODES_FOR_EQUAL_SHARES).powi(2)
+                (nodes / NODES_FOR_EQUAL_SHARES).powi(3)
             }
             _ => 0.0,
         };
