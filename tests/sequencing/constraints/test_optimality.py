@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cglseq
-from cglseq.constraints import Clock, Profile, Selection
+from cglseq.constraints import Clock, Precedence, Profile, RunLimit, Selection, Total, Window
 from support.constraint_cases import random_day
 from support.constraint_model import solve_with_cp_sat
 from support.constraint_pools import pool
@@ -107,6 +107,18 @@ def test_larger_pools_have_the_optimum_of_cp_sat(seed):
         more = [*instance.constraints, Profile(widths, tolerance=7)]
         instance = cglseq.Instance(instance.costs, constraints=more)
     answer, result = solve_with_cp_sat(instance, 600), cglseq.solve(instance, time_limit=None)
+    assert answer.proved and result.optimal
+    assert answer.objective == (result.objective if result.feasible else None)
+
+
+@pytest.mark.parametrize(
+    "kinds", [(Precedence,), (Window,), (RunLimit,), (Selection, Total), (Precedence, Window)]
+)
+@pytest.mark.parametrize("size", [16, 18])
+def test_days_beyond_brute_force_have_the_optimum_of_cp_sat(kinds, size):
+    whole = pool(size, seed=size)
+    day = whole.with_constraints(each for each in whole.constraints if isinstance(each, kinds))
+    answer, result = solve_with_cp_sat(day, 600), cglseq.solve(day, time_limit=None)
     assert answer.proved and result.optimal
     assert answer.objective == (result.objective if result.feasible else None)
 

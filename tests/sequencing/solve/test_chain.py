@@ -76,9 +76,10 @@ def test_the_public_chains_are_proved(public_data):
         assert_adds_up(result, costs, campaigns)
 
 
+@pytest.mark.parametrize("count", [2, 3, 4, 7])
 @pytest.mark.parametrize("twins", [True, False])
-def test_a_generated_week_agrees_with_one_solve_that_bans_interleaving(twins):
-    week = cglseq.generate(14, campaigns=4, twins=twins, seed=3)
+def test_a_generated_week_agrees_with_one_solve_that_bans_interleaving(twins, count):
+    week = cglseq.generate(14, campaigns=count, twins=twins, seed=3)
     rank = np.arange(len(week)) // 14
     banned = np.where(np.isin(rank - rank[:, None], (0, 1)), week.costs, np.inf)
     whole = cglseq.solve(banned, time_limit=None)

@@ -15,7 +15,7 @@ const MEMORY: u16 = 16;
 const PATIENCE: usize = 8;
 /// Each may need a row for its trials, which slows all of them.
 const MOST_CANDIDATES: usize = 16;
-/// Shorter trials misjudge so often that the tree doubles.
+/// Shorter trials misjudge so often that the tree doubles. A large programme gets twice as many.
 const PIVOTS_PER_TRIAL: usize = 15;
 /// Where costs are lopsided, the first pivots tell enough.
 const PIVOTS_PER_EASY_TRIAL: usize = 8;

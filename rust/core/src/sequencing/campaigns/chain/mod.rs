@@ -2,9 +2,10 @@
 //!
 //! The chain is a shortest path over each campaign's first and last coil. What a campaign costs
 //! between two such coils is known only by lower bounds. A solve that charges a price for each
-//! first coil raises the bounds of many pairs at once, and gives an order for one. One sweep bounds
-//! the way to each last coil in this manner, from one warm programme for each campaign, so the work
-//! grows in step with the number of campaigns. Whatever is then still in doubt on the shortest path is solved until nothing is.
+//! first coil raises the bounds of many pairs at once, and gives an order for one. A sweep from each
+//! end bounds the way to each such coil in this manner, from one warm programme for each campaign,
+//! so the work grows in step with the number of campaigns. Whatever is then still in doubt on the
+//! shortest path is solved until nothing is.
 
 mod bounds;
 mod search;

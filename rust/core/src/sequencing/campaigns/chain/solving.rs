@@ -7,8 +7,8 @@ use crate::sequencing::exact::{self, Options};
 use crate::sequencing::{Problem, Score, portfolio};
 
 /// An exit that costs this many mean transitions more than the best is seldom wanted, so its bound
-/// is worked out no further.
-const REACH: f64 = 3.0;
+/// is worked out no further. With half as many, a week with twins takes twice the solves.
+const REACH: f64 = 6.0;
 
 impl Stage<'_> {
     /// Hands `solver` the campaign with a dummy coil for each priced side. None if `control` stops it.

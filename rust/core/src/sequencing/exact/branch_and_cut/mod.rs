@@ -32,7 +32,6 @@ use crate::sequencing::model::{Model, arcs_of, patching};
 
 /// Beyond this, the programme is seldom solved in time, and folding only delays the heuristics.
 const MOST_CLASSES_TO_FOLD: usize = 1500;
-
 /// The share of the work that goes into rounding solutions to tours.
 const ROUNDING_SHARE: f64 = 0.05;
 /// Arcs are ruled out again once the gap has shrunk to this share, as it takes a pass over them all.

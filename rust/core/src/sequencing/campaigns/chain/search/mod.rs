@@ -101,13 +101,8 @@ impl<'a> Search<'a> {
             .map(|index| {
                 // With a choice of entries it is solved again anyway, and a first bound will do.
                 let nodes = (self.stages[index].entries.len() > 1).then_some(1);
-                (
-                    index,
-                    Query {
-                        nodes,
-                        ..Query::new(Side::Free, Side::Free)
-                    },
-                )
+                let free = Query::new(Side::Free, Side::Free);
+                (index, Query { nodes, ..free })
             })
             .collect();
         let is_all = (self.stages.iter()).all(|stage| stage.entries.len() * stage.exits.len() == 1);

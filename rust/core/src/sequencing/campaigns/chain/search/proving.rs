@@ -30,10 +30,10 @@ impl Search<'_> {
     }
 
     /// Sweeps both halves of the chain side by side, and then settles the link between them.
-    pub(super) fn sweep(&mut self) -> Option<()> {
+    pub(super) fn sweep(&mut self) {
         let count = self.stages.len();
         if count < 2 || self.is_proved() {
-            return Some(());
+            return;
         }
         let control = &self.pass(SHARE_OF_THE_SWEEP);
         let waiting = Mutex::new(self.stages.iter_mut().zip(&mut self.tables));
@@ -56,20 +56,16 @@ impl Search<'_> {
                 let left = waiting.len();
                 let may_help = workers > 1 && control.elapsed() > REPEATABLE_TIME && left > 1;
                 let has_turn = own.len() < (count + side) / 2 || may_help;
-                let next = has_turn.then(|| {
-                    if side == 0 {
-                        waiting.next()
-                    } else {
-                        waiting.next_back()
-                    }
-                });
+                let next = match (has_turn, side) {
+                    (false, _) => None,
+                    (true, 0) => waiting.next(),
+                    (true, _) => waiting.next_back(),
+                };
                 drop(waiting);
-                match next.flatten() {
-                    Some(campaign) => {
-                        own.advance(campaign, left as f64 / workers as f64, control)?
-                    }
-                    None => return Some(()),
-                }
+                let Some(campaign) = next else {
+                    return Some(());
+                };
+                own.advance(campaign, left as f64 / workers as f64, control)?;
             }
         });
 
@@ -78,7 +74,6 @@ impl Search<'_> {
             && on_both(&|side| half(side).settle_front(ports[side], control)).is_some()
         {}
         self.solves += half(0).solves + half(1).solves;
-        swept
     }
 
     /// Solves the campaigns that are in doubt on the shortest path, until none is.
