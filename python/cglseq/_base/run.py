@@ -117,6 +117,10 @@ class Run:
         return time.perf_counter() - self._started
 
     @property
+    def shows_progress(self) -> bool:
+        return self._progress is not None
+
+    @property
     def is_stopped(self) -> bool:
         """Whether Ctrl-C, `cancel` or a failed callback has ended the run."""
         is_asked = self._cancel is not None and self._cancel.is_set()

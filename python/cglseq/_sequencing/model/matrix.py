@@ -1,5 +1,6 @@
 """Any array-like of costs to the one form that solvers see."""
 
+import math
 import numbers
 from collections.abc import Sequence
 from typing import Any
@@ -38,14 +39,14 @@ def normalise(costs: object) -> tuple[Matrix, tuple[str, ...] | None]:
     if (
         is_bare
         and source.dtype.kind in "fO"
-        and _is_blank(source[0, -1]) != _is_blank(source[-1, 0])
+        and _is_blank(source.item(0, -1)) != _is_blank(source.item(-1, 0))
     ):
         _notice_triangle(source)
     return _checked_copy(np.asarray(source), labels), labels
 
 
 def _is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, float | np.floating) and bool(np.isnan(cell)))
+    return cell is None or (isinstance(cell, (float, np.floating)) and math.isnan(cell))
 
 
 def _notice_triangle(source: NDArray[Any]) -> None:

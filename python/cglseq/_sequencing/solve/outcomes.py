@@ -92,6 +92,8 @@ def measure_hidden(run: Run, whole: Evaluation, seen: Evaluation) -> None:
 
 def finished(run: Run, result: _Result, iterations: int | None = None) -> _Result:
     """Ends the run. By default, the iterations are those up to the last improvement."""
+    if not run.shows_progress:
+        return run.finish(result)
     if iterations is None:
         iterations = result.history[-1].iteration if result.history else 0
     faults = len(result.violations) + len(result.breaches)

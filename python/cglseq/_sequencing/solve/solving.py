@@ -152,7 +152,9 @@ def solve_in(
     order = None
     if initial is not None:
         order = sequence_indices(instance, initial, "initial", closed=closed)
-    idle = set(instance.stock).difference(order or (), optional_coils(instance))
+    idle = set(instance.stock)
+    if idle:
+        idle.difference_update(order or (), optional_coils(instance))
     if instance.constraints:
         problem = pinned_problem(instance, first, last, idle, **pins)
         if order is not None and (pin := broken_pin(problem, order)):

@@ -11,7 +11,7 @@ use super::{Entry, NONE, refill, retain_marked};
 /// Smaller entries are rounding noise, which would fill the lines up.
 pub(super) const NOISE: f64 = 1e-11;
 /// Spare blocks in each line, so that the matrix seldom has to be laid out again.
-const SPARE_BLOCKS: usize = 2;
+const SPARE_BLOCKS: usize = 1;
 
 #[derive(Clone, Default)]
 pub(super) struct Inverse {
@@ -39,7 +39,9 @@ impl Inverse {
             self.row_at.extend((!is_loose).then_some(row as u32));
         }
         let rows = self.slot_of.len();
-        (self.stride, self.age) = (self.width() + SPARE_BLOCKS, 0);
+        (self.stride, self.age) = (rows.div_ceil(Block::LEN) + SPARE_BLOCKS, 0);
+        self.blocks.clear();
+        self.blocks.reserve((rows + rows / 2) * self.stride);
         refill(&mut self.blocks, rows * self.stride, Block::default());
         let mut lanes = Vec::new();
         for (block, own) in self.row_at.chunks(Block::LEN).enumerate() {

@@ -92,6 +92,29 @@ impl Simplex {
         self.dual_tolerance = dual_tolerance;
     }
 
+    /// Makes room for this many more variables, which spares a small programme much of its set-up.
+    pub fn reserve(&mut self, variables: usize) {
+        let Point {
+            value,
+            reduced,
+            direction,
+            position,
+            ..
+        } = &mut self.point;
+        for values in [
+            &mut self.cost,
+            &mut self.lower,
+            &mut self.upper,
+            value,
+            reduced,
+            direction,
+        ] {
+            values.reserve(variables);
+        }
+        position.reserve(variables);
+        self.row_of.reserve(variables);
+    }
+
     fn add_variable(&mut self, cost: f64, (lower, upper): (f64, f64), row: u32) -> Variable {
         debug_assert!(lower.is_finite() && upper.is_finite() && lower <= upper);
         self.cost.push(cost);

@@ -48,6 +48,7 @@ _COSTS = (
     ),
 )
 _BANS = re.compile("allow|forbid|feasib|erlaubt|verboten|zulass|permit|prohib|autoris|interdit")
+_NO_LETTERS = re.compile(r"[\x00-@]*")
 _UNIT = re.compile(r"[(\[].*[)\]]")
 _POINTS_ALONG_A_ROW = re.compile("[\u2192\u21d2\u2794\u25b6\u25ba]|->|=>")
 _POINTS_DOWN = re.compile("[\u2193\u21d3\u2b07\u25bc]")
@@ -98,6 +99,8 @@ def rows_by_corner(corner: str) -> tuple[str | None, bool]:
 
 def list_columns(headings: Sequence[object]) -> ListColumns | None:
     """None if these are not the headings of a list of transitions."""
+    if _NO_LETTERS.fullmatch("".join(map(str, headings))):
+        return None  # Every row of a matrix is asked, so this spares reading one most of its time.
     keys = [_key(heading) for heading in headings]
     sources, targets = (_candidates(keys, role) for role in ("from", "to"))
     if not targets and "current" in keys:  # After `previous`, that is the later coil.

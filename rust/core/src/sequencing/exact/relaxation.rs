@@ -110,6 +110,7 @@ impl Relaxation {
             prices: Prices::default(),
             perturbation,
         };
+        relaxation.lp.reserve(relaxation.items.capacity());
         for row in 0..relaxation.degree_rows() {
             let visits = &relaxation.network.visits;
             let ends = if is_undirected {

@@ -61,6 +61,9 @@ impl Relaxation {
             self.list_column(column, &arc);
             self.push_item(Role::Arc(arc), range);
         }
+        if self.row_of.is_empty() {
+            return;
+        }
         let new_arcs = self.items[first..].iter().map(|item| match item.role {
             Role::Arc(arc) => arc,
             _ => unreachable!("only arcs were added"),
@@ -90,7 +93,7 @@ impl Relaxation {
         if let Some(&row) = self.row_of.get(&cut) {
             return row;
         }
-        let (mut entries, mut total, mut most) = (Vec::new(), 0, 0);
+        let (mut entries, mut total, mut most) = (Vec::with_capacity(64), 0, 0);
         let mut forms = Vec::with_capacity(cut.sets().len());
         for set in cut.sets() {
             let visits: usize = set.iter().map(|vertex| self.network.visits[vertex]).sum();

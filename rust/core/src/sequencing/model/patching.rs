@@ -101,7 +101,7 @@ fn circuits(model: &Model, flows: &[Flow]) -> Vec<Vec<usize>> {
         if heads[origin].is_empty() {
             continue;
         }
-        let mut cycle = Vec::new();
+        let mut cycle = Vec::with_capacity(8);
         stack.push(origin);
         while let Some(&class) = stack.last() {
             if let Some(head) = heads[class].pop() {
