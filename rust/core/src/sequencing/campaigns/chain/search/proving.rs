@@ -1,5 +1,6 @@
 //! Raises the bounds until the best chain is proved: a sweep, then whatever is still in doubt.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -42,7 +43,10 @@ impl Search<'_> {
             .map(|direction| Mutex::new(Sweep::new(direction, self.seed, threads)));
         let half = |side: usize| halves[side].lock().unwrap_or_else(PoisonError::into_inner);
         let on_both = |work: &(dyn Fn(usize) -> Option<()> + Sync)| {
-            let own = |worker| (worker..2).step_by(workers).try_for_each(work);
+            // The system may refuse the second thread, so neither half is tied to one.
+            let next = AtomicUsize::new(0);
+            let sides = || std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            let own = |_| sides().take_while(|&side| side < 2).try_for_each(work);
             control
                 .run_workers(workers, own)
                 .into_iter()
