@@ -94,6 +94,13 @@ impl<'a> Day<'a> {
         self.pins.must_run.contains(&false)
     }
 
+    /// Whether the best parts of two sequences tend to make a better one. They do not where the two
+    /// choose other coils, or where a delay in one part makes all later ones dearer.
+    pub fn suits_merging(&self) -> bool {
+        let mut marks = self.model.gauges.iter().flat_map(|gauge| &gauge.marks);
+        !self.has_optional_coils() && marks.all(|mark| mark.late_cost == 0.0)
+    }
+
     /// What a coil pays if it runs only where it must.
     pub fn idle_price(&self, coil: usize) -> f64 {
         match self.must_run(coil) {

@@ -12,6 +12,8 @@ const NODES_FOR_EQUAL_SHARES: f64 = 800.0;
 const PATIENCE: f64 = 2.0;
 /// The heuristics' work, as a share of the proof's, once they have long found nothing.
 const LEAST_SHARE: f64 = 0.03;
+/// Even the largest campaign may get a better bound from its programme.
+const MOST_SHARE: f64 = 5.0;
 /// Shorter turns would spend themselves on refilling the caches.
 const SHORTEST_TURN: u64 = 100_000;
 
@@ -38,7 +40,7 @@ impl Pace {
         let patience = spent_then as f64 + PATIENCE * nodes.powi(3);
         let share = match incumbent.guide() {
             Some(_) if ((self.spent - spent_then) as f64) < patience => {
-                (nodes / NODES_FOR_EQUAL_SHARES).powi(3)
+                (nodes / NODES_FOR_EQUAL_SHARES).powi(3).min(MOST_SHARE)
             }
             _ => 0.0,
         };

@@ -62,7 +62,7 @@ impl<'a, const W: usize> Merger<'a, W> {
 
 impl<const W: usize> Merge for Merger<'_, W> {
     fn is_ready(&self) -> bool {
-        !self.day.has_optional_coils() && self.findings.prices().is_some()
+        self.day.suits_merging() && self.findings.prices().is_some()
     }
 
     fn merge(&mut self, sequences: &[&[usize]], rival: Value) -> (Option<Vec<usize>>, u64) {

@@ -6,7 +6,7 @@ use crate::sequencing::constrained::day::Day;
 /// longer and hotter run than hops do to leave a local optimum.
 const SINGLE_MOVES: (f64, f64) = (0.18, 80.0);
 const HOPS: (f64, f64) = (0.07, 10.0);
-/// Where every coil runs, outcomes are merged, and more runs of this share of the length do better.
+/// Where outcomes are merged, more runs of this share of the length do better.
 const MERGED_SHARE: f64 = 0.4;
 /// The heat changes by this factor after a run that did not improve, within these limits.
 const HEAT_CHANGE: f64 = 1.1;
@@ -36,10 +36,10 @@ impl Gait {
         [(false, SINGLE_MOVES), (true, HOPS)].map(|(hops, (heat, length))| Self {
             hops,
             heat,
-            length: if day.has_optional_coils() {
-                length
-            } else {
+            length: if day.suits_merging() {
                 length * MERGED_SHARE
+            } else {
+                length
             },
             work: 0.0,
             wins: 1.0,
