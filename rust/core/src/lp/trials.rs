@@ -6,6 +6,7 @@
 
 use multiversion::multiversion;
 
+use super::vectors::subtract_multiple;
 use super::{NONE, Simplex, Variable, refill};
 
 const PRIMAL_TOLERANCE: f32 = 1e-4;
@@ -233,13 +234,6 @@ impl Simplex {
         (others.lower[place], others.upper[place]) = range;
         others.scales[place] = f32::from(i8::from(bound < range.1) - i8::from(bound > range.0));
         Some(step * reduced)
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn subtract_multiple(target: &mut [f32], factor: f32, source: &[f32]) {
-    for (target, source) in target.iter_mut().zip(source) {
-        *target -= factor * source;
     }
 }
 

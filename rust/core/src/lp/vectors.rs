@@ -2,6 +2,8 @@
 //!
 //! Every version adds in the same order and fuses nothing, so all give the same results.
 
+use std::ops::{Mul, SubAssign};
+
 use multiversion::multiversion;
 
 /// Items tested at once, for a bit each.
@@ -83,8 +85,12 @@ pub(super) fn select_outside(bounded: [&[f64]; 3], tolerance: f64, indices: &mut
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn subtract_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (target, source) in target.iter_mut().zip(source) {
+pub(super) fn subtract_multiple<T: Copy + Mul<Output = T> + SubAssign>(
+    target: &mut [T],
+    factor: T,
+    source: &[T],
+) {
+    for (target, &source) in target.iter_mut().zip(source) {
         *target -= factor * source;
     }
 }

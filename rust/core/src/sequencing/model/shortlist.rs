@@ -2,6 +2,14 @@
 
 use super::network::Arc;
 
+/// The lowest bits of a rank give way to a tie-breaker.
+const NOISE_BITS: u32 = 12;
+
+#[inline]
+fn without_noise(rank: i64) -> i64 {
+    rank >> NOISE_BITS << NOISE_BITS
+}
+
 pub(in crate::sequencing) struct Shortlist {
     by_tail: Best,
     by_head: Best,
@@ -44,15 +52,15 @@ impl Shortlist {
         } else {
             &self.by_head
         };
-        rank >> 12 << 12 <= self.by_tail.worst(tail).max(of_heads.worst(head))
+        without_noise(rank) <= self.by_tail.worst(tail).max(of_heads.worst(head))
     }
 
     /// Considers the arc with this index. A lower rank is better.
     #[inline]
     pub fn offer(&mut self, index: usize, arc: &Arc, rank: i64) {
         // Ties are broken by a hash, or every vertex would pick the same few neighbours.
-        let noise = (index as u32).wrapping_mul(0x9E37_79B1) >> 20;
-        let entry = ((rank >> 12 << 12) | i64::from(noise), index);
+        let noise = (index as u32).wrapping_mul(0x9E37_79B1) >> (u32::BITS - NOISE_BITS);
+        let entry = (without_noise(rank) | i64::from(noise), index);
         self.by_tail.offer(usize::from(arc.tail), entry);
         let of_heads = if self.is_undirected {
             &mut self.by_tail
