@@ -11,7 +11,7 @@ import cglseq
 from cglseq.constraints import Clock, Precedence, Profile, RunLimit, Selection, Total, Window
 from support.constraint_cases import random_day
 from support.constraint_model import solve_with_cp_sat
-from support.constraint_pools import pool
+from support.constraint_pools import pool, shuffled
 
 
 def figures(day, found):
@@ -121,6 +121,33 @@ def test_days_beyond_brute_force_have_the_optimum_of_cp_sat(kinds, size):
     answer, result = solve_with_cp_sat(day, 600), cglseq.solve(day, time_limit=None)
     assert answer.proved and result.optimal
     assert answer.objective == (result.objective if result.feasible else None)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_days_of_narrow_time_windows_have_the_optimum_of_cp_sat(seed):
+    rng, size = np.random.default_rng(seed), 24
+    setup = rng.integers(20, 60, (size, size))
+    starts = np.cumsum([0, *setup.diagonal(1)])
+    release = np.maximum(starts - rng.integers(0, 120, size), 0)
+    due = starts + rng.integers(0, 40, size) if seed % 2 else None
+    clock = Clock(5, setup, True, release, starts + 5 * np.arange(size) + 130, due)
+    day = shuffled(cglseq.Instance(setup, constraints=[clock]), rng)
+    answer, result = solve_with_cp_sat(day, 600), cglseq.solve(day, time_limit=None)
+    assert answer.proved and result.optimal and result.feasible
+    assert answer.objective == result.objective
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("rbg172a", 10950), ("rbg193", 12535)])
+def test_long_days_of_time_windows_are_proved_at_the_best_known_value(public_data, name, optimum):
+    day = cglseq.read(next((public_data / "tsptw").glob(f"{name}.t*")))
+    result = cglseq.solve(day, method="exact", time_limit=None)
+    assert (result.objective, result.feasible, result.optimal) == (optimum, True, True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_large_pool_is_feasible_before_any_search(seed):
+    result = cglseq.solve(pool(600, seed), method="local", iterations=1, threads=1)
+    assert result.feasible
 
 
 def test_the_smallest_real_days_have_their_proved_optima(public_data):

@@ -1,6 +1,6 @@
 //! A problem and its model, laid out for the searches: a tour through the coils and a depot.
 
-use super::model::{Model, Value};
+use super::model::{Gauge, Model, Value};
 use super::pins::Pins;
 use crate::control::Control;
 use crate::sequencing::{Problem, twins};
@@ -90,15 +90,24 @@ impl<'a> Day<'a> {
         self.pins.must_run[coil]
     }
 
+    /// The sum over the coils that must run.
+    pub fn musts_sum(&self, amounts: &[f64]) -> f64 {
+        let musts = (0..self.depot).filter(|&coil| self.must_run(coil));
+        musts.map(|coil| amounts[coil]).sum()
+    }
+
     pub fn has_optional_coils(&self) -> bool {
         self.pins.must_run.contains(&false)
+    }
+
+    pub fn has_due_dates(&self) -> bool {
+        self.model.gauges.iter().any(Gauge::has_due_dates)
     }
 
     /// Whether the best parts of two sequences tend to make a better one. They do not where the two
     /// choose other coils, or where a delay in one part makes all later ones dearer.
     pub fn suits_merging(&self) -> bool {
-        let mut marks = self.model.gauges.iter().flat_map(|gauge| &gauge.marks);
-        !self.has_optional_coils() && marks.all(|mark| mark.late_cost == 0.0)
+        !self.has_optional_coils() && !self.has_due_dates()
     }
 
     /// What a coil pays if it runs only where it must.

@@ -4,6 +4,7 @@
 //! `search` finds sequences and `proof` finds bounds. They meet only in the `record`.
 
 mod day;
+mod dispatch;
 mod model;
 mod opening;
 mod pins;
@@ -118,10 +119,7 @@ fn improve<const W: usize>(day: &Day, record: &Record, options: &Options) -> Opt
     let guides = Guides::new(day, control)?;
     record.set_precision(Precision::of(day));
     opening::bound_by_entries(day, record);
-    record.offer(
-        &day.pins
-            .enforce(&opening::in_precedence(day, &Vec::from_iter(0..day.depot))),
-    );
+    opening::offer_first_sequences(day, record);
     let has_proof = options.method != Method::Local && day.depot <= proof::MOST_COILS;
     let threads = if options.method == Method::Exact {
         1

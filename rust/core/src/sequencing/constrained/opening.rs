@@ -5,9 +5,11 @@ use std::collections::BinaryHeap;
 
 use super::Options;
 use super::day::Day;
+use super::dispatch::dispatch;
 use super::model::Value;
 use super::precision::ROUNDING;
 use super::record::Record;
+use super::search::MOST_COILS_SELDOM_STUCK;
 use crate::sequencing::exact;
 
 /// The plain problem gets this many nodes and this share of the time: it is only a relaxation.
@@ -15,6 +17,16 @@ const PLAIN_NODES: u64 = 20;
 const PLAIN_SHARE: f64 = 0.03;
 /// It gets this share more when the constraints do not mind its sequence.
 const SLACK_SHARE: f64 = 0.5;
+
+pub(super) fn offer_first_sequences(day: &Day, record: &Record) {
+    let sorted = in_precedence(day, &Vec::from_iter(0..day.depot));
+    record.offer(&day.pins.enforce(&sorted));
+    if day.depot > MOST_COILS_SELDOM_STUCK
+        && let Some(sequence) = dispatch(day, &sorted, &record.control)
+    {
+        record.offer(&sequence);
+    }
+}
 
 /// Solves the day without its constraints. That is the answer if it keeps them, and a bound if not.
 pub(super) fn solve_plain(day: &Day, record: &Record, options: &Options) {
@@ -64,7 +76,7 @@ pub(super) fn solve_plain(day: &Day, record: &Record, options: &Options) {
 }
 
 /// The same order, but that a coil waits until all that precede it have run.
-pub(super) fn in_precedence(day: &Day, order: &[usize]) -> Vec<usize> {
+fn in_precedence(day: &Day, order: &[usize]) -> Vec<usize> {
     let (mut awaited, mut followers) = (vec![0; day.depot], vec![Vec::new(); day.depot]);
     for &(first, second) in &day.model.precedences {
         awaited[second] += 1;

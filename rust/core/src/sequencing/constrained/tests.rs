@@ -153,6 +153,47 @@ fn case(seed: u64) -> Case {
     }
 }
 
+fn lay_out(problem: &Problem, model: &Model, run: impl FnOnce(&Day)) {
+    let pins = Pins::new(problem, model);
+    run(&Day::new(problem, model, &pins, &Control::unlimited()).unwrap());
+}
+
+pub(super) fn with_day(seed: u64, run: impl FnOnce(&Day)) {
+    let Case {
+        costs,
+        boundary,
+        model,
+    } = case(seed);
+    lay_out(&Problem::new(&costs, boundary.0, boundary.1), &model, run);
+}
+
+/// A day of distinct coils with setups and due dates alone, in whole numbers.
+pub(super) fn with_due_dates(size: usize, run: impl FnOnce(&Day)) {
+    let (rng, classes) = (Rng::with_seed(size as u64), Vec::from_iter(0..size));
+    let (mut dice, mut model) = (
+        Dice {
+            rng,
+            size,
+            unit: 1.0,
+        },
+        Model::new(size),
+    );
+    model.gauges.push(Gauge::clock(Clock {
+        duration: dice.values(100, 20, 0.0),
+        setup: dice.matrix(&classes, 0, 9),
+        release: vec![-INFINITY; size],
+        deadline: vec![INFINITY; size],
+        due: dice.values(80, 15 * size, INFINITY),
+        late_cost: dice.values(100, 5, 0.0),
+        ..Clock::default()
+    }));
+    lay_out(
+        &Problem::new(&dice.matrix(&classes, 0, 30), None, None),
+        &model,
+        run,
+    );
+}
+
 fn brute_force(problem: &Problem, model: &Model, pins: &Pins, sequence: &mut Vec<usize>) -> Value {
     let is_whole = pins.hold_in(sequence);
     let mut best = if is_whole {
@@ -168,6 +209,10 @@ fn brute_force(problem: &Problem, model: &Model, pins: &Pins, sequence: &mut Vec
         }
     }
     best
+}
+
+pub(super) fn best_value(day: &Day) -> Value {
+    brute_force(day.problem, day.model, day.pins, &mut Vec::new())
 }
 
 fn check(seeds: std::ops::Range<u64>, solver: impl Fn(&Problem, &Model) -> Outcome, proves: bool) {
@@ -260,6 +305,22 @@ fn a_merged_sequence_is_feasible_and_no_worse_than_its_parents() {
         }
     }
     assert!(better > 20, "{better}");
+}
+
+#[test]
+fn a_dispatched_sequence_keeps_the_pins_and_is_mostly_feasible_where_any_is() {
+    let (mut possible, mut feasible) = (0, 0);
+    for seed in 60_000..62_000 {
+        with_day(seed, |day| {
+            // A random day's precedences all lead to a higher coil.
+            let sorted = Vec::from_iter(0..day.depot);
+            let sequence = dispatch::dispatch(day, &sorted, &Control::unlimited()).unwrap();
+            assert!(day.pins.hold_in(&sequence), "seed {seed}");
+            possible += usize::from(best_value(day).is_feasible());
+            feasible += usize::from(day.value(&sequence).is_feasible());
+        });
+    }
+    assert!(2 * feasible > possible, "{feasible} of {possible}");
 }
 
 #[test]

@@ -183,6 +183,10 @@ impl Gauge {
                 }))
     }
 
+    pub(in super::super) fn has_due_dates(&self) -> bool {
+        self.marks.iter().any(|mark| mark.late_cost > 0.0)
+    }
+
     /// Whether any coil waits.
     pub(in super::super) fn waits(&self) -> bool {
         self.marks.iter().any(|mark| mark.ready > 0.0)

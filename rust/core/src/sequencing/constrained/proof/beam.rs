@@ -4,12 +4,15 @@
 use super::layer::{Label, Layer};
 use super::outlook::{Oracle, Outlook};
 use super::steps::Steps;
+use super::timed::TimedBound;
 use crate::sequencing::constrained::model::Value;
 use crate::sequencing::constrained::record::Record;
 use crate::sequencing::graph::Set;
 
 /// For each label that is kept, this many get the full estimate, chosen by their parents'.
 const CANDIDATES_PER_LABEL: usize = 3;
+/// A timed bound gives each its own at once, and the full estimate only finds missed deadlines.
+const LABELS_PER_SPARE_CANDIDATE: usize = 3;
 /// Narrow passes look for sequences, and widen by a small factor. Wide ones aim at a proof, which
 /// costs no more for being given too much room.
 pub(super) const FIRST_WIDTH: usize = 8;
@@ -36,6 +39,7 @@ pub(super) struct Beam<'a, 'b, 'c, const W: usize> {
     steps: &'a Steps<'a, W>,
     pub outlook: Outlook<'a, W>,
     oracle: Option<Oracle<'b, 'c, W>>,
+    timed: Option<&'a TimedBound>,
     record: &'a Record<'a>,
     /// Only what is below this is looked for.
     cutoff: Value,
@@ -63,6 +67,7 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
             steps,
             outlook,
             oracle,
+            timed: None,
             record,
             cutoff: Value::WORST,
             rival: None,
@@ -81,6 +86,12 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
             rival: Some(rival),
             ..self
         }
+    }
+
+    /// Takes this bound in place of the prices'. The steps must be strict, and pool no twins.
+    pub fn guided_by(mut self, timed: Option<&'a TimedBound>) -> Self {
+        self.outlook.uses_prices = timed.is_none();
+        Self { timed, ..self }
     }
 
     /// The widest pass that fits in the memory.
@@ -114,9 +125,13 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
             parent: 0,
         };
         layer.insert(root, &first_levels);
+        let candidates = match self.timed {
+            Some(_) => width + width / LABELS_PER_SPARE_CANDIDATE,
+            None => CANDIDATES_PER_LABEL * width,
+        };
         loop {
             self.update_cutoff();
-            self.drop_beyond(&mut layer, CANDIDATES_PER_LABEL * width);
+            self.drop_beyond(&mut layer, candidates);
             if self.rival.is_some() && layer.labels.len() <= MOST_LABELS_UNAPPRAISED {
                 // Where the sequences to merge agree, there is nothing to choose.
                 (layer.labels.iter_mut()).for_each(|label| label.base = f64::NEG_INFINITY);
@@ -135,7 +150,7 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
                     .collect(),
             );
             self.finish(&layer);
-            self.expand(&layer, &mut next, width)?;
+            self.expand(&layer, &mut next, candidates)?;
             std::mem::swap(&mut layer, &mut next);
             next.clear();
             self.record.count_iteration();
@@ -247,12 +262,15 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
         self.update_cutoff();
     }
 
-    fn expand(&mut self, layer: &Layer<W>, next: &mut Layer<W>, width: usize) -> Option<()> {
+    fn expand(&mut self, layer: &Layer<W>, next: &mut Layer<W>, most: usize) -> Option<()> {
         let (steps, day) = (self.steps, self.steps.day);
         let (mut levels, mut edge) = (steps.first_levels(), Value::WORST);
         for (parent, label) in layer.labels.iter().enumerate() {
             self.goes_on()?;
-            let mut tried = 0;
+            let (mut tried, own) = (0, (label.open, label.last.into()));
+            let timed = self
+                .timed
+                .map(|timed| timed.after(day, own, layer.levels(parent), label.value.objective));
             for &(group, reduced) in &self.outlook.exits[usize::from(label.group)] {
                 let by_arc = Value {
                     objective: label.base + reduced,
@@ -265,6 +283,13 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
                 for coil in
                     coils.filter(|&coil| coil < day.depot && steps.is_ready(&label.open, coil))
                 {
+                    let mut floor = label.estimate;
+                    if let Some(timed) = &timed {
+                        floor.objective = timed(coil);
+                        if floor >= edge || !self.may_improve(floor) {
+                            continue;
+                        }
+                    }
                     let mut child = Label {
                         last: coil as u16,
                         group: group as u16,
@@ -283,7 +308,7 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
                             objective,
                             ..child.value
                         };
-                        child.estimate = estimate.max(child.value).max(label.estimate);
+                        child.estimate = estimate.max(child.value).max(floor);
                         if child.estimate < edge && self.may_improve(child.estimate) {
                             next.insert(child, &levels);
                         }
@@ -291,8 +316,8 @@ impl<'a, 'b, 'c, const W: usize> Beam<'a, 'b, 'c, W> {
                 }
             }
             self.outlook.work += WORK_PER_STEP * (tried + 1);
-            if next.labels.len() > 2 * CANDIDATES_PER_LABEL * width {
-                edge = edge.min(self.drop_beyond(next, CANDIDATES_PER_LABEL * width));
+            if next.labels.len() > 2 * most {
+                edge = edge.min(self.drop_beyond(next, most));
                 next.index();
             }
         }

@@ -8,6 +8,7 @@ use super::prices::Prices;
 use super::relaxation::Relaxation;
 use super::steps::Steps;
 use super::tightening::Tightened;
+use super::timed::TimedBound;
 use super::twin_order::Pooling;
 use crate::sequencing::constrained::day::Day;
 use crate::sequencing::constrained::model::Value;
@@ -24,6 +25,7 @@ struct Level<'a, const W: usize> {
 pub(super) struct Levels<'a, const W: usize> {
     levels: Vec<Level<'a, W>>,
     answers: Answers<W>,
+    timed: Option<TimedBound>,
 }
 
 impl<'a, const W: usize> Levels<'a, W> {
@@ -38,7 +40,21 @@ impl<'a, const W: usize> Levels<'a, W> {
         Self {
             levels,
             answers: HashMap::new(),
+            timed: None,
         }
+    }
+
+    /// Goes on with this bound and the exact level alone. With a new kind of guide, narrow passes
+    /// are worth another try.
+    pub fn guide_by(&mut self, timed: TimedBound) {
+        if self.timed.replace(timed).is_none() {
+            self.levels.truncate(1);
+            self.levels[0].width = beam::FIRST_WIDTH;
+        }
+    }
+
+    pub fn is_timed(&self) -> bool {
+        self.timed.is_some()
     }
 
     /// Makes the next pass of the coarsest level that may still prove the best sequence, and returns
@@ -58,7 +74,8 @@ impl<'a, const W: usize> Levels<'a, W> {
             answers,
         });
         let outlook = Outlook::new(&level.steps, prices, record.room_above(bound));
-        let mut beam = Beam::new(&level.steps, outlook, oracle, record);
+        let mut beam =
+            Beam::new(&level.steps, outlook, oracle, record).guided_by(self.timed.as_ref());
         let pass = beam.pass(level.width)?;
         record.prove_for_feasible(pass.bound.objective);
         level.ceiling = level.ceiling.min(pass.found);

@@ -24,7 +24,7 @@ const WORK_PER_PAIR_OF_GROUPS: usize = 10;
 #[derive(Default)]
 pub(in crate::sequencing::constrained) struct Findings<const W: usize> {
     pub(super) order: OnceLock<Tightened<W>>,
-    /// The latest prices, with their bound.
+    /// The latest prices, with their bound, on a day that suits merging.
     prices: Mutex<Option<Arc<(Prices<W>, f64)>>>,
 }
 
@@ -62,7 +62,7 @@ impl<'a, const W: usize> Merger<'a, W> {
 
 impl<const W: usize> Merge for Merger<'_, W> {
     fn is_ready(&self) -> bool {
-        self.day.suits_merging() && self.findings.prices().is_some()
+        self.findings.prices().is_some()
     }
 
     fn merge(&mut self, sequences: &[&[usize]], rival: Value) -> (Option<Vec<usize>>, u64) {

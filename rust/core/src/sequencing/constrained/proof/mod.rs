@@ -15,6 +15,7 @@ mod relaxation;
 mod separation;
 mod steps;
 mod tightening;
+mod timed;
 mod tree;
 mod twin_order;
 
@@ -27,6 +28,7 @@ use prices::{Multipliers, Prices};
 use relaxation::Relaxation;
 use steps::Steps;
 use tightening::{Failure, Tightened};
+use timed::Ascent;
 use tree::Tree;
 use twin_order::Pooling;
 
@@ -40,14 +42,24 @@ pub(super) const MOST_COILS: usize = 1535;
 /// The work of the first round, in roughly nanoseconds. Each further round has at least double.
 const FIRST_WORK: u64 = 500_000;
 
-/// The search's work for each unit of the proof's. The wider the gap, the less likely is a proof.
+/// The search's work for each unit of the proof's. The wider the gap, the less likely is a proof,
+/// and from the full gap on the search has its most.
 const LEAST_SEARCH_SHARE: f64 = 0.1;
-const SEARCH_SHARE_AT_FULL_GAP: f64 = 10.0;
+const MOST_SEARCH_SHARE: f64 = 10.0;
+const FULL_GAP: f64 = 0.2;
 /// Beyond this gap, branching on a relaxation that knows no order gets only a share of the work.
 const WIDE_GAP: f64 = 0.015;
 const TREE_SHARE_AT_WIDE_GAP: f64 = 0.15;
 /// This share of an arc's cost breaks the many ties among reduced costs, for the search.
 const COST_IN_PRICE: f64 = 0.1;
+/// The timed bound has no subtour cuts, so it is lost where they make more of the relaxation's.
+const MOST_OWED_TO_CUTS: f64 = 0.05;
+/// Its share of the work until it settles, if the gap is narrow enough for a proof and if not.
+const ASCENT_SHARES: (f64, f64) = (30.0, 2.0);
+const PROVABLE_GAP: f64 = 0.1;
+const SETTLED_ASCENT_SHARE: f64 = 0.3;
+/// It guides the beam in place of the relaxation if it closes this share of that one's gap.
+const GUIDING_GAIN: f64 = 0.25;
 /// Solving a relaxation for each rest pays with few groups, if twins make many rests alike.
 const MOST_GROUPS_FOR_ORACLE: usize = 80;
 const MOST_GROUPS_PER_COIL: f64 = 0.85;
@@ -84,7 +96,9 @@ impl Prover<'_, '_> {
 
     fn let_search(&mut self, work: u64) {
         let share = match self.record.value().is_feasible() {
-            true => LEAST_SEARCH_SHARE + SEARCH_SHARE_AT_FULL_GAP * self.gap().powf(1.5),
+            true => {
+                LEAST_SEARCH_SHARE + MOST_SEARCH_SHARE * (self.gap() / FULL_GAP).min(1.0).powi(3)
+            }
             false => 1.0,
         };
 
@@ -120,7 +134,9 @@ impl Prover<'_, '_> {
         let mut relaxation = Relaxation::new(day, &order.usable, true);
         let (prices, bound) = self.price(&mut relaxation, |prices, bound| {
             record.prove_for_feasible(bound);
-            findings.set_prices(prices, bound);
+            if day.suits_merging() {
+                findings.set_prices(prices, bound);
+            }
         });
         let price = |from: usize, to: usize| {
             let (tail, head) = day.ends(from, to);
@@ -132,14 +148,22 @@ impl Prover<'_, '_> {
 
         let (mut levels, mut polish) = (Levels::new(day, order), Polish::new(day, order));
         let (mut tree, mut has_columns, mut work) = (None, false, FIRST_WORK);
+        let suits_polish = !suits_oracle(day) && !day.has_optional_coils();
         let has_order = !(day.model.gauges.is_empty() && day.model.precedences.is_empty());
+        let suits_walks = bound - prices.without_cuts() <= MOST_OWED_TO_CUTS * bound.abs();
+        let mut ascent = suits_walks
+            .then(|| Ascent::new(day, order, &prices))
+            .flatten();
         while self.goes_on() && !record.is_infeasible() {
+            if let Some(ascent) = &mut ascent {
+                self.ascend(ascent, &mut levels, bound, work);
+            }
             if tree.as_ref().is_none_or(Tree::is_finished) {
                 has_columns =
                     relaxation.hold_arcs_within(&prices, record.room_above(bound), MOST_COLUMNS);
             }
             if has_columns {
-                let is_blind = has_order && self.gap() > WIDE_GAP;
+                let is_blind = levels.is_timed() || (has_order && self.gap() > WIDE_GAP);
                 let share = if is_blind {
                     TREE_SHARE_AT_WIDE_GAP
                 } else {
@@ -149,18 +173,40 @@ impl Prover<'_, '_> {
                 tree.advance(&mut relaxation, record, (work as f64 * share) as u64);
             }
             self.let_search(work);
-            if self.search_share > 0.0 && !suits_oracle(day) && !day.has_optional_coils() {
+            if self.search_share > 0.0 && suits_polish && !levels.is_timed() {
                 polish.advance((&prices, bound), record, work);
             }
             let mut spent = 0;
             while spent < work && self.goes_on() && !record.is_infeasible() {
-                let oracle = (has_columns && suits_oracle(day)).then_some(&mut relaxation);
+                let oracle = (has_columns && suits_oracle(day) && !levels.is_timed())
+                    .then_some(&mut relaxation);
                 match levels.pass((&prices, bound), oracle, record) {
                     Some(work) => spent += work,
                     None => return,
                 }
             }
             work = (work * 2).max(spent);
+        }
+    }
+
+    /// Raises the timed bound. `bound` is that of the relaxation.
+    fn ascend<const W: usize>(
+        &self,
+        ascent: &mut Ascent,
+        levels: &mut Levels<W>,
+        bound: f64,
+        work: u64,
+    ) {
+        let share = match ascent.is_settled {
+            false if self.gap() < PROVABLE_GAP => ASCENT_SHARES.0,
+            false => ASCENT_SHARES.1,
+            true => SETTLED_ASCENT_SHARE,
+        };
+        if let Some(timed) = ascent.advance(self.record, (work as f64 * share) as u64) {
+            self.record.prove_for_feasible(timed.bound);
+            if timed.bound - bound > GUIDING_GAIN * self.record.room_above(bound) {
+                levels.guide_by(timed);
+            }
         }
     }
 

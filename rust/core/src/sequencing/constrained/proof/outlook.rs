@@ -59,6 +59,8 @@ pub(super) struct Outlook<'a, const W: usize> {
     priced: f64,
     rest: Rest<W>,
     totals: Vec<(f64, f64)>,
+    /// Without them, an estimate sees only breaches and lateness.
+    pub uses_prices: bool,
     pub work: u64,
 }
 
@@ -109,6 +111,7 @@ impl<'a, const W: usize> Outlook<'a, W> {
             priced: 0.0,
             rest: Rest::whole(day),
             totals: Vec::new(),
+            uses_prices: true,
             work: 0,
         }
     }
@@ -118,6 +121,12 @@ impl<'a, const W: usize> Outlook<'a, W> {
     pub fn prepare(&mut self, in_all: Set<W>, in_any: Set<W>) {
         let (day, depot) = (self.steps.day, self.exits.len() - 1);
         self.always_open = (in_all, self.prices.of_open(in_all));
+        for agenda in &mut self.agendas {
+            agenda.deadlines.retain(|job| in_any.contains(job.0));
+        }
+        if !self.uses_prices {
+            return;
+        }
         self.rest.set(day, in_all, day.depot);
         let kept = self.rest.available;
         let deprived = |arcs: &[Vec<(usize, f64)>]| {
@@ -128,9 +137,6 @@ impl<'a, const W: usize> Outlook<'a, W> {
             Set::all(depot).filter(|group| !is_served(group))
         };
         self.deprived = [deprived(&self.entries), deprived(&self.exits)];
-        for agenda in &mut self.agendas {
-            agenda.deadlines.retain(|job| in_any.contains(job.0));
-        }
         self.work += WORK_PER_COIL * day.depot as u64;
     }
 
@@ -159,6 +165,10 @@ impl<'a, const W: usize> Outlook<'a, W> {
         }
         if steps.is_strict && value.breaches > 0 {
             return None;
+        }
+        if !self.uses_prices {
+            let base = f64::NEG_INFINITY;
+            return Some(Estimate { value, base });
         }
         self.rest.set(day, *open, last);
         self.priced = self.always_open.1

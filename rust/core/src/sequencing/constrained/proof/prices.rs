@@ -110,6 +110,12 @@ impl<const W: usize> Prices<W> {
         sum
     }
 
+    /// About what is left of the whole day's bound without the cuts.
+    pub fn without_cuts(&self) -> f64 {
+        let Multipliers { leave, enter, .. } = &self.multipliers;
+        self.open_prices.iter().sum::<f64>() + leave[leave.len() - 1] + enter[enter.len() - 1]
+    }
+
     /// With [`Prices::of_open`], the least that the rest costs, lateness aside, if the optional coils
     /// among it must bring each total into one of these ranges.
     #[inline]

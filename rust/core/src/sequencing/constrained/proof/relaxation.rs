@@ -4,7 +4,6 @@
 use super::cuts::{Cut, Loads, Rest};
 use super::prices::{Multipliers, Prices, spare_capacity};
 use super::separation::{NO_FLOW, Point, Separator};
-use super::tightening::musts_sum;
 use crate::control::Control;
 use crate::lp::{Simplex, Status, Variable, retain_marked};
 use crate::sequencing::constrained::day::Day;
@@ -88,7 +87,7 @@ impl<'a, const W: usize> Relaxation<'a, W> {
         );
         for total in model.totals.iter().filter(|_| is_strict) {
             let (required, all) = (
-                musts_sum(day, &total.amounts),
+                day.musts_sum(&total.amounts),
                 total.amounts.iter().sum::<f64>(),
             );
             let most = total.bounds.most.min(all) - required + all * ROUNDING;

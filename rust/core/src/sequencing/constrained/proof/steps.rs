@@ -3,7 +3,7 @@
 //! A beginning is known by its open coils, its last coil and its levels. A lower level is never
 //! worse, so a reading that has bounds on both sides is kept twice, the second time negated.
 
-use super::tightening::{Tightened, musts_sum};
+use super::tightening::Tightened;
 use super::twin_order::{self, Pooling};
 use crate::sequencing::constrained::day::Day;
 use crate::sequencing::constrained::model::{Bounds, Value};
@@ -63,8 +63,8 @@ impl<'a, const W: usize> Steps<'a, W> {
                 .collect()
         });
         let total_bounds = model.totals.iter().map(|total| Bounds {
-            least: total.bounds.least - musts_sum(day, &total.amounts),
-            most: total.bounds.most - musts_sum(day, &total.amounts),
+            least: total.bounds.least - day.musts_sum(&total.amounts),
+            most: total.bounds.most - day.musts_sum(&total.amounts),
         });
         let mut followers = vec![Vec::new(); size];
         for &(first, second) in model.precedences.iter().filter(|_| !is_strict) {

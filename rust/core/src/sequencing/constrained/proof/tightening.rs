@@ -170,7 +170,7 @@ impl<const W: usize> Tightened<W> {
         this.drop_arcs(day, musts, &spans);
         this.latest = spans.into_iter().map(|span| span.latest).collect();
         let can_total = model.totals.iter().all(|total| {
-            let required = musts_sum(day, &total.amounts);
+            let required = day.musts_sum(&total.amounts);
             required <= total.bounds.most && total.amounts.iter().sum::<f64>() >= total.bounds.least
         });
         can_total.then_some(this).ok_or(Failure::Infeasible)
@@ -245,10 +245,4 @@ impl<const W: usize> Tightened<W> {
         };
         self.usable = (0..count * count).map(still_usable).collect();
     }
-}
-
-/// The sum over the coils that must run.
-pub(super) fn musts_sum(day: &Day, amounts: &[f64]) -> f64 {
-    let musts = (0..day.depot).filter(|&coil| day.must_run(coil));
-    musts.map(|coil| amounts[coil]).sum()
 }

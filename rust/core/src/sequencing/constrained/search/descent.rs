@@ -2,17 +2,17 @@
 //!
 //! A move is only priced in full if its arcs gain, or lose less than the constraints might gain.
 
+use super::lateness::Hastener;
 use super::moves;
 use super::neighbours::Neighbours;
 use super::route::{Move, Piece};
-use super::state::State;
+use super::state::{State, WORK_PER_PRICE};
 use crate::sequencing::constrained::day::Day;
 
 /// A stretch of up to this many coils is tried elsewhere even if its gap closes with a poor arc.
 const SHORT_STRETCH: usize = 3;
 /// In the units of the simplex's work.
 const WORK_PER_LOOK: u64 = 8;
-const WORK_PER_PRICE: u64 = 80;
 /// The arcs of a move may lose this share of a typical step, if the constraints can gain as much.
 const SLACK: f64 = 0.03;
 /// The stretch after a coil, of up to so many coils, is tried at every cut within reach, and may
@@ -26,6 +26,7 @@ pub(super) struct Descent<'a> {
     waiting: Vec<usize>,
     is_waiting: Vec<bool>,
     change: Move,
+    hastener: Option<Hastener<'a>>,
     pub work: u64,
 }
 
@@ -36,11 +37,16 @@ impl<'a> Descent<'a> {
             waiting: Vec::new(),
             is_waiting: vec![false; day.depot + 1],
             change: Move::default(),
+            hastener: Hastener::new(day),
             work: 0,
         }
     }
 
+    /// Whoever changes the route wakes a coil.
     pub fn wake(&mut self, coil: usize) {
+        if let Some(hastener) = &mut self.hastener {
+            hastener.is_stale = true;
+        }
         if !std::mem::replace(&mut self.is_waiting[coil], true) {
             self.waiting.push(coil);
         }
@@ -93,6 +99,14 @@ impl<'a> Descent<'a> {
         first: usize,
         step: f64,
     ) -> Option<f64> {
+        if let Some(hastener) = &mut self.hastener
+            && state.at_stake() > 0.0
+            && state.value().is_feasible()
+        {
+            let delta = hastener.improvement(state, neighbours, (first, step), &mut self.change);
+            self.work += hastener.take_work();
+            return delta;
+        }
         let (day, end) = (self.day, state.route.end);
         let slack = state.at_stake().min(step * SLACK);
         let (timed, delay_cost) = state.delay_cost();
@@ -148,7 +162,6 @@ impl<'a> Descent<'a> {
             return None;
         }
         // Time may make it pay to move a coil in spite of its arcs.
-
         for stretch_end in first + 1..=end.min(first + MOVED_STRETCH) {
             let order = &state.route.order;
             let freed = opened + slack * FURTHER_SLACK + joint(order, stretch_end, stretch_end)

@@ -5,6 +5,7 @@ mod blending;
 mod descent;
 mod elites;
 mod gait;
+mod lateness;
 mod mix;
 mod moves;
 mod neighbours;
@@ -53,7 +54,7 @@ const SHAKEN_HEAT: f64 = 2.0;
 /// The temperature and the least weight, in typical steps, until there is a feasible sequence. A
 /// cheap order is smooth and has few places for a coil that must move, so cost must hardly count.
 const SEEKING: (f64, f64) = (10.0, 100.0);
-const MOST_COILS_SELDOM_STUCK: usize = 200;
+pub(super) const MOST_COILS_SELDOM_STUCK: usize = 200;
 /// Weights start at this many typical steps, and later runs begin with no more.
 const FIRST_WEIGHT: f64 = 20.0;
 /// Without a feasible sequence, one run in so many minds the cost and one counts the breaches, in

@@ -321,11 +321,16 @@ pub(super) fn form_one_tour(first: usize, second: usize, third: usize) -> bool {
     second != first && second.wrapping_sub(first) < third.wrapping_sub(first)
 }
 
+#[inline]
+pub(super) fn rising([a, b, c]: [usize; 3]) -> [usize; 3] {
+    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+    [low, a + b + c - low - high, high]
+}
+
 /// Swaps the two stretches between three different cuts.
 #[inline]
-pub(super) fn rejoin([a, b, c]: [usize; 3], change: &mut Move) {
-    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-    let middle = a + b + c - low - high;
+pub(super) fn rejoin(cuts: [usize; 3], change: &mut Move) {
+    let [low, middle, high] = rising(cuts);
     change.set(
         low..high,
         [Piece::new(middle..high), Piece::new(low..middle)],

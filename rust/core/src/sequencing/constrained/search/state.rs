@@ -7,6 +7,7 @@ use crate::sequencing::constrained::model::{Gauge, Value};
 
 /// In the units of the simplex's work, for each coil that moves.
 const WORK_PER_COIL: u64 = 12;
+pub(super) const WORK_PER_PRICE: u64 = 80;
 /// A setup delays about this share of the late coils, since those run towards the end.
 const DELAYED_SHARE: f64 = 0.6;
 

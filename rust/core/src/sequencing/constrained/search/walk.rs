@@ -2,6 +2,7 @@
 //! the next. Single moves suit twins and tight constraints, and descents suit distinct coils.
 
 use super::descent::Descent;
+use super::gait::Kick;
 use super::mix::Mix;
 use super::moves::{Drawer, Kind};
 use super::neighbours::Neighbours;
@@ -28,9 +29,6 @@ const THRESHOLDS: usize = 1024;
 const PROBES: usize = 2000;
 /// A kick gives up after this many draws.
 const DRAWS_PER_KICK: usize = 50;
-/// A kick is up to so many moves, none dearer than so many typical steps.
-const MOST_MOVES_PER_KICK: usize = 3;
-const DEAREST_KICK: f64 = 2.0;
 /// A shake of this many kicks changes most transitions.
 const KICKS_PER_COIL: f64 = 0.5;
 /// The share of the moves drawn at coils to blame grows with the size, since chance finds them less.
@@ -45,6 +43,7 @@ pub(super) struct Walk<'a> {
     pub rng: Rng,
     mix: Mix,
     descent: Descent<'a>,
+    kick: Kick,
     saved: Snapshot,
     /// Coils that were lately at fault, where moves are drawn more often.
     blamed: Vec<usize>,
@@ -72,6 +71,7 @@ impl<'a> Walk<'a> {
             rng,
             mix: Mix::new(day),
             descent: Descent::new(day),
+            kick: Kick::of(day),
             saved: Snapshot::default(),
             blamed: Vec::new(),
             thresholds: (0..THRESHOLDS).map(threshold).collect(),
@@ -194,6 +194,7 @@ impl<'a> Walk<'a> {
             self.descend();
             if self.state.penalised() > limit {
                 self.descent.work += self.state.restore(&self.saved);
+                self.descent.forget();
             }
         }
         std::mem::take(&mut self.descent.work)
@@ -212,10 +213,10 @@ impl<'a> Walk<'a> {
 
     /// Makes a few random moves, each from where the last one ended.
     fn kick(&mut self) {
-        let (mut left, mut change) = (self.rng.usize(1..=MOST_MOVES_PER_KICK), Move::default());
+        let (mut left, mut change) = (self.rng.usize(1..=self.kick.most_moves), Move::default());
         for _ in 0..DRAWS_PER_KICK {
             self.descent.work += WORK_PER_MOVE;
-            let kind = match self.rng.bool() {
+            let kind = match self.rng.f64() < self.kick.bridges {
                 true => Kind::Bridge,
                 false => self.mix.draw_evenly(&mut self.rng),
             };
@@ -226,7 +227,7 @@ impl<'a> Walk<'a> {
                 .or_else(|| self.trouble_spot());
             let drawn = self.draw(kind, at, &mut change);
             if let Some(delta) =
-                drawn.and_then(|()| self.state.price(&change, self.step * DEAREST_KICK))
+                drawn.and_then(|()| self.state.price(&change, self.step * self.kick.dearest))
             {
                 self.descent.apply(&mut self.state, &change, delta);
                 left -= 1;
