@@ -14,6 +14,8 @@ enum Reason {
     Urgent(f64),
     /// It leads to the most urgent coil, which cannot follow the last one.
     Bridge,
+    /// It is optional, but a total needs more and it cannot run at the end.
+    Perishable,
     Required,
     Optional,
 }
@@ -65,13 +67,13 @@ impl<'a> Dispatcher<'a> {
         let mut urgencies = vec![f64::INFINITY; size];
         for gauge in &model.gauges {
             let whole: f64 = gauge.marks.iter().map(|mark| mark.amount).sum();
-            for coil in (0..size).filter(|&coil| day.must_run(coil)) {
-                let share = gauge.marks[coil].latest / whole.max(f64::MIN_POSITIVE);
-                urgencies[coil] = urgencies[coil].min(share);
+            for (urgency, mark) in urgencies.iter_mut().zip(&gauge.marks) {
+                *urgency = urgency.min(mark.latest / whole.max(f64::MIN_POSITIVE));
             }
         }
         for &coil in sorted.iter().rev().filter(|&&coil| day.must_run(coil)) {
-            let later = followers[coil].iter().map(|&follower| urgencies[follower]);
+            let required = followers[coil].iter().filter(|&&other| day.must_run(other));
+            let later = required.map(|&follower| urgencies[follower]);
             urgencies[coil] = later.fold(urgencies[coil], f64::min);
         }
         Self {
@@ -123,7 +125,8 @@ impl<'a> Dispatcher<'a> {
         let by_urgency = |a: &usize, b: &usize| self.urgencies[*a].total_cmp(&self.urgencies[*b]);
         let required = || self.open.iter().copied().filter(|&coil| day.must_run(coil));
         let mut totals = day.model.totals.iter().zip(&self.sums);
-        if required().next().is_none() && totals.all(|(total, &sum)| sum >= total.bounds.least) {
+        let is_short = totals.any(|(total, &sum)| sum < total.bounds.least);
+        if required().next().is_none() && !is_short {
             return None;
         }
         let goal = required()
@@ -138,11 +141,11 @@ impl<'a> Dispatcher<'a> {
             }
             let leads_to =
                 |goal: Option<usize>| goal.is_some_and(|goal| day.arc(coil, goal).is_finite());
+            let has_last_chance = self.urgencies[coil] < f64::INFINITY;
             let key = match day.must_run(coil) {
-                _ if self.urgencies[coil] < f64::INFINITY => {
-                    (Reason::Urgent(self.urgencies[coil]), cost)
-                }
+                true if has_last_chance => (Reason::Urgent(self.urgencies[coil]), cost),
                 _ if leads_to(pressing) => (Reason::Bridge, cost),
+                false if is_short && has_last_chance => (Reason::Perishable, self.urgencies[coil]),
                 // Cheap steps are short, and would never reach a coil that is far away.
                 true => (
                     Reason::Required,
